@@ -36,17 +36,17 @@ e2e:
 	cd e2e && go test -count=1 -timeout 20m ./...
 
 fuzz:
-	for target in Payload Query Form Tag; do go test ./internal/bind -run '^$$' -fuzz "^Fuzz$$target$$" -fuzztime $(FUZZ_TIME) -fuzzminimizetime 1s || exit 1; done
+	for target in Payload Query Form Tag; do go test ./internal/web/bind -run '^$$' -fuzz "^Fuzz$$target$$" -fuzztime $(FUZZ_TIME) -fuzzminimizetime 1s || exit 1; done
 
 bench wrk soak:
 	@$(MAKE) --no-print-directory -C bench $@
 
 scale:
-	go test ./internal/bind -run '^$$' -bench 'Scale|Upload'
+	go test ./internal/web/bind -run '^$$' -bench 'Scale|Upload'
 
 dist:
 	rm -rf dist
-	go run ./internal/dist -version '$(VERSION)' -to dist $(PLATFORMS)
+	go run ./tools/dist -version '$(VERSION)' -to dist $(PLATFORMS)
 
 # apidiff succeeds whatever it finds, so its output decides.
 apidiff:

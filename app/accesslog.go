@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/praxis-go/praxis/internal/diag"
-	"github.com/praxis-go/praxis/internal/exchange"
+	"github.com/praxis-go/praxis/internal/web/exchange"
 	"github.com/praxis-go/praxis/stage"
 )
 

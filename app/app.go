@@ -14,13 +14,13 @@ import (
 
 	"github.com/praxis-go/praxis/auth"
 	"github.com/praxis-go/praxis/callbacks"
-	"github.com/praxis-go/praxis/internal/access"
-	"github.com/praxis-go/praxis/internal/bind"
+	"github.com/praxis-go/praxis/internal/decl"
 	"github.com/praxis-go/praxis/internal/diag"
-	"github.com/praxis-go/praxis/internal/exchange"
-	"github.com/praxis-go/praxis/internal/media"
 	"github.com/praxis-go/praxis/internal/sealed"
-	"github.com/praxis-go/praxis/internal/wiring"
+	"github.com/praxis-go/praxis/internal/web/access"
+	"github.com/praxis-go/praxis/internal/web/bind"
+	"github.com/praxis-go/praxis/internal/web/exchange"
+	"github.com/praxis-go/praxis/internal/web/media"
 	"github.com/praxis-go/praxis/pipeline"
 	"github.com/praxis-go/praxis/resource"
 	"github.com/praxis-go/praxis/response"
@@ -30,7 +30,7 @@ import (
 // App is one HTTP API. Two apps share nothing.
 type App struct {
 	config     Config
-	scope      wiring.Scope
+	scope      decl.Scope
 	resources  []mount
 	installing diag.Site // the Install call that is running
 	schemes    map[string]access.Scheme
@@ -78,7 +78,7 @@ func (a *App) accepts(method string, present bool, site diag.Site) bool {
 // Mount adds resources and groups.
 func (a *App) Mount(resources ...*resource.Resource) *App {
 	for _, r := range resources {
-		if declared := sealed.Follow[wiring.Resource](r); a.accepts("Mount", declared != nil, diag.Caller()) {
+		if declared := sealed.Follow[decl.Resource](r); a.accepts("Mount", declared != nil, diag.Caller()) {
 			a.resources = append(a.resources, mount{declared, a.installing})
 		}
 	}
@@ -88,25 +88,25 @@ func (a *App) Mount(resources ...*resource.Resource) *App {
 // Use adds callbacks for every action. Those on the response stage that have no filter also run for
 // requests that reach no action, such as a 404.
 func (a *App) Use(cbs ...callbacks.Callback) *App {
-	wiring.Add(&a.scope, "Use", &a.scope.Callbacks, cbs)
+	decl.Add(&a.scope, "Use", &a.scope.Callbacks, cbs)
 	return a
 }
 
 // Edit changes the stage graph of every action.
 func (a *App) Edit(edits ...pipeline.Edit) *App {
-	wiring.Add(&a.scope, "Edit", &a.scope.Edits, edits)
+	decl.Add(&a.scope, "Edit", &a.scope.Edits, edits)
 	return a
 }
 
 // With applies settings to every action.
 func (a *App) With(settings ...resource.Setting) *App {
-	wiring.Add(&a.scope, "With", &a.scope.Settings, settings)
+	decl.Add(&a.scope, "With", &a.scope.Settings, settings)
 	return a
 }
 
 // Include applies traits to every action, just outside the app's own callbacks, edits and settings.
 func (a *App) Include(traits ...*resource.Trait) *App {
-	wiring.Include(&a.scope, traits)
+	decl.Include(&a.scope, traits)
 	return a
 }
 
@@ -117,7 +117,7 @@ func (a *App) Scheme(schemes ...auth.Scheme) *App {
 	for _, scheme := range schemes {
 		s, site := sealed.Value[access.Scheme](scheme), diag.Caller()
 		earlier, taken := a.schemes[s.Name]
-		a.check(wiring.ValidName(s.Name), site, "%q is no name for a security scheme; %s", s.Name, wiring.NameRule)
+		a.check(decl.ValidName(s.Name), site, "%q is no name for a security scheme; %s", s.Name, decl.NameRule)
 		a.check(!taken, s.Site, "duplicate security scheme %q; the first is at %s", s.Name, earlier.Site)
 		a.check(s.Mistake == nil, s.Site, "the security scheme %q %v", s.Name, s.Mistake)
 		a.schemes[s.Name] = s

@@ -10,16 +10,16 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/praxis-go/praxis/internal/access"
-	"github.com/praxis-go/praxis/internal/bind"
+	"github.com/praxis-go/praxis/app/internal/openapi"
+	"github.com/praxis-go/praxis/internal/codec/schema"
+	"github.com/praxis-go/praxis/internal/decl"
 	"github.com/praxis-go/praxis/internal/diag"
-	"github.com/praxis-go/praxis/internal/exchange"
-	"github.com/praxis-go/praxis/internal/intake"
-	"github.com/praxis-go/praxis/internal/openapi"
-	"github.com/praxis-go/praxis/internal/route"
-	"github.com/praxis-go/praxis/internal/schema"
 	"github.com/praxis-go/praxis/internal/sealed"
-	"github.com/praxis-go/praxis/internal/wiring"
+	"github.com/praxis-go/praxis/internal/web/access"
+	"github.com/praxis-go/praxis/internal/web/bind"
+	"github.com/praxis-go/praxis/internal/web/body"
+	"github.com/praxis-go/praxis/internal/web/exchange"
+	"github.com/praxis-go/praxis/internal/web/route"
 	"github.com/praxis-go/praxis/pipeline"
 )
 
@@ -87,7 +87,7 @@ func (b *builder) build() (*built, error) {
 	found := survey(&b.scope, b.resources, &b.Mistakes)
 	h := &handler{config: b.config, onRequest: b.onRequest, running: &b.life.running}
 	result := &built{openAPI: sync.OnceValues(b.contract.JSON)}
-	job := wiring.Job[pipeline.Observer]{WithAuth: len(b.schemes) > 0, Observers: b.observers, Mistakes: &b.Mistakes}
+	job := decl.Job[pipeline.Observer]{WithAuth: len(b.schemes) > 0, Observers: b.observers, Mistakes: &b.Mistakes}
 	var routes []route.Route
 	for i := range found.actions {
 		m := &found.actions[i]
@@ -96,12 +96,12 @@ func (b *builder) build() (*built, error) {
 		job.Targets, routes = append(job.Targets, m.Target), append(routes, route.Route{Method: m.action.Method, Pattern: m.pattern})
 	}
 	job.Targets = append(job.Targets, found.unrouted)
-	plans := sealed.Value[wiring.Compiler[*pipeline.Step, pipeline.Observer]](pipeline.Default())(job)
+	plans := sealed.Value[decl.Compiler[*pipeline.Step, pipeline.Observer]](pipeline.Default())(job)
 	unrouted := &exchange.Endpoint{App: &b.shared, Limits: b.settings(found.unrouted).Limits}
 	if err := b.Err(); err != nil {
 		return nil, err
 	}
-	b.logDoubts(found.actions)
+	b.logWarnings(found.actions)
 	for i := range h.actions {
 		h.actions[i].run, result.routes[i].Plan = plans[i].Run, plans[i].Root
 	}
@@ -127,8 +127,8 @@ func (b *builder) checkConfig() {
 }
 
 // settings applies those of every scope, from the app inwards.
-func (b *builder) settings(t wiring.Target) *wiring.Settings {
-	s := &wiring.Settings{Limits: intake.DefaultLimits(), ReplyHeaders: map[int][]wiring.Header{}}
+func (b *builder) settings(t decl.Target) *decl.Settings {
+	s := &decl.Settings{Limits: body.DefaultLimits(), ReplyHeaders: map[int][]decl.Header{}}
 	for _, scope := range t.Layers {
 		for _, setting := range scope.Settings {
 			if setting.Apply == nil {
@@ -149,8 +149,8 @@ func (b *builder) settings(t wiring.Target) *wiring.Settings {
 
 // checkOneSecure refuses a tie for the narrowest resource.Secure, where the order of two lines would
 // decide who gets in. The traits of one scope are equally narrow.
-func (b *builder) checkOneSecure(layers []*wiring.Scope) {
-	var rivals []wiring.Setting
+func (b *builder) checkOneSecure(layers []*decl.Scope) {
+	var rivals []decl.Setting
 	for i, scope := range slices.Backward(layers) {
 		for _, setting := range slices.Backward(scope.Settings) {
 			if setting.Secures {
@@ -197,7 +197,7 @@ func (b *builder) endpoint(m *mounted) (*exchange.Endpoint, Route) {
 }
 
 // input compiles each input type once for each set of options.
-func (b *builder) input(m *mounted, s *wiring.Settings) compiledInput {
+func (b *builder) input(m *mounted, s *decl.Settings) compiledInput {
 	options := bind.Options{
 		Captures: m.pattern.Captures, Accepts: s.Accepts, Decoders: b.decoders,
 		AllowUnknown: s.AllowUnknown, PayloadSchema: s.PayloadSchema, Name: m.FullName(),

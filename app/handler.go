@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"github.com/praxis-go/praxis/internal/diag"
-	"github.com/praxis-go/praxis/internal/exchange"
-	"github.com/praxis-go/praxis/internal/route"
+	"github.com/praxis-go/praxis/internal/web/exchange"
+	"github.com/praxis-go/praxis/internal/web/route"
 	"github.com/praxis-go/praxis/response"
 	"github.com/praxis-go/praxis/stage"
 )

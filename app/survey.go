@@ -7,21 +7,21 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/praxis-go/praxis/internal/decl"
 	"github.com/praxis-go/praxis/internal/diag"
-	"github.com/praxis-go/praxis/internal/route"
-	"github.com/praxis-go/praxis/internal/wiring"
+	"github.com/praxis-go/praxis/internal/web/route"
 )
 
 // mount is a resource that was given to Mount.
 type mount struct {
-	*wiring.Resource
+	*decl.Resource
 	installedAt diag.Site // if a plugin mounted it, the user's line to blame
 }
 
 // mounted is an action at its place in the app.
 type mounted struct {
-	wiring.Target
-	action  *wiring.Action
+	decl.Target
+	action  *decl.Action
 	pattern route.Pattern
 }
 
@@ -39,16 +39,16 @@ func (m *mounted) status() int {
 type surveyor struct {
 	*diag.Mistakes
 	actions  []mounted
-	unrouted wiring.Target
-	scopes   []*wiring.Scope
+	unrouted decl.Target
+	scopes   []*decl.Scope
 
 	byName, byRoute map[string]*mounted
 	installedAt     diag.Site
 }
 
-func survey(app *wiring.Scope, resources []mount, m *diag.Mistakes) *surveyor {
+func survey(app *decl.Scope, resources []mount, m *diag.Mistakes) *surveyor {
 	s := &surveyor{Mistakes: m, byName: map[string]*mounted{}, byRoute: map[string]*mounted{}}
-	s.unrouted = s.enter(wiring.Target{}, app, "")
+	s.unrouted = s.enter(decl.Target{}, app, "")
 	for _, r := range resources {
 		s.installedAt = r.installedAt
 		s.resource(r.Resource, s.unrouted, "")
@@ -57,7 +57,7 @@ func survey(app *wiring.Scope, resources []mount, m *diag.Mistakes) *surveyor {
 }
 
 // enter returns t with one more scope, and the traits of that scope just outside it.
-func (s *surveyor) enter(t wiring.Target, scope *wiring.Scope, owner string) wiring.Target {
+func (s *surveyor) enter(t decl.Target, scope *decl.Scope, owner string) decl.Target {
 	t.Layers, t.Owners, t.Site = slices.Clip(t.Layers), slices.Clip(t.Owners), scope.Site
 	outer := t.Layers
 	for i, trait := range scope.Traits {
@@ -78,20 +78,20 @@ func (s *surveyor) enter(t wiring.Target, scope *wiring.Scope, owner string) wir
 
 // securityOf returns what counts again when a trait is included further in. Without it, a Secure
 // between the two places would open an action that includes the trait to be closed.
-func securityOf(trait *wiring.Scope) *wiring.Scope {
-	secures := slices.DeleteFunc(slices.Clone(trait.Settings), func(s wiring.Setting) bool { return !s.Secures })
-	return &wiring.Scope{Level: trait.Level, Name: trait.Name, Site: trait.Site, Settings: secures}
+func securityOf(trait *decl.Scope) *decl.Scope {
+	secures := slices.DeleteFunc(slices.Clone(trait.Settings), func(s decl.Setting) bool { return !s.Secures })
+	return &decl.Scope{Level: trait.Level, Name: trait.Name, Site: trait.Site, Settings: secures}
 }
 
-func (s *surveyor) resource(r *wiring.Resource, t wiring.Target, prefix string) {
+func (s *surveyor) resource(r *decl.Resource, t decl.Target, prefix string) {
 	if slices.Contains(t.Layers, &r.Scope) {
 		s.Add(r.Site, "the %s is nested in itself", &r.Scope)
 		return
 	}
 	if t.Resource = r.Name; r.Level == "group" {
 		t.Resource = ""
-	} else if !wiring.ValidName(r.Name) {
-		s.Add(r.Site, "%q is no name for a resource; %s", r.Name, wiring.NameRule)
+	} else if !decl.ValidName(r.Name) {
+		s.Add(r.Site, "%q is no name for a resource; %s", r.Name, decl.NameRule)
 	}
 	t, prefix = s.enter(t, &r.Scope, t.Resource), s.join(prefix, r.Path, r.Site)
 	for _, a := range r.Actions {
@@ -121,7 +121,7 @@ func (s *surveyor) join(prefix, path string, site diag.Site) string {
 	return strings.TrimSuffix(prefix, "/") + path
 }
 
-func (s *surveyor) action(a *wiring.Action, t wiring.Target, prefix string) {
+func (s *surveyor) action(a *decl.Action, t decl.Target, prefix string) {
 	t.Action = cmp.Or(a.Name, "?")
 	m := &mounted{Target: s.enter(t, &a.Scope, t.Resource), action: a}
 	m.Site = cmp.Or(s.installedAt, a.Site)
@@ -130,8 +130,8 @@ func (s *surveyor) action(a *wiring.Action, t wiring.Target, prefix string) {
 	if m.pattern, err = route.Parse(cmp.Or(s.join(prefix, a.Path, a.Site), "/")); err != nil {
 		fail("%v", err)
 	}
-	if !wiring.ValidName(a.Name) {
-		fail("%q is no name for an action; %s", a.Name, wiring.NameRule)
+	if !decl.ValidName(a.Name) {
+		fail("%q is no name for an action; %s", a.Name, decl.NameRule)
 	}
 	if a.Call == nil {
 		fail("the action's function is nil")

@@ -9,9 +9,9 @@ import (
 
 	"github.com/praxis-go/praxis/app"
 	"github.com/praxis-go/praxis/callbacks"
-	"github.com/praxis-go/praxis/internal/exchange"
+	"github.com/praxis-go/praxis/internal/decl"
 	"github.com/praxis-go/praxis/internal/sealed"
-	"github.com/praxis-go/praxis/internal/wiring"
+	"github.com/praxis-go/praxis/internal/web/exchange"
 	"github.com/praxis-go/praxis/pipeline"
 	"github.com/praxis-go/praxis/resource"
 	"github.com/praxis-go/praxis/response"
@@ -34,13 +34,13 @@ type Given struct {
 // RunStage runs s alone, before the stand-in action. What s needs is not checked.
 func RunStage(t testing.TB, s stage.Stage, given Given) *Reply {
 	t.Helper()
-	n := sealed.Value[wiring.Node](s)
+	n := sealed.Value[decl.Node](s)
 	return given.run(t, func(a *app.App) {
 		a.Edit(pipeline.InsertBefore(stage.Action, stage.Stage(sealed.Wrap(*withoutNeeds(n.Clone())))))
 	})
 }
 
-func withoutNeeds(n *wiring.Node) *wiring.Node {
+func withoutNeeds(n *decl.Node) *decl.Node {
 	n.Needs = nil
 	for _, child := range n.Children {
 		withoutNeeds(child)
@@ -52,7 +52,7 @@ func withoutNeeds(n *wiring.Node) *wiring.Node {
 // and otherwise on the stand-in action.
 func RunCallback(t testing.TB, cb callbacks.Callback, given Given) *Reply {
 	t.Helper()
-	declared := sealed.Value[wiring.Callback](cb)
+	declared := sealed.Value[decl.Callback](cb)
 	if declared.Only, declared.Except = nil, nil; declared.At != stage.Response {
 		declared.At = stage.Action
 	}
@@ -69,7 +69,7 @@ func (g Given) run(t testing.TB, declare func(*app.App)) *Reply {
 	}
 	unused := func(*stage.Context, *anyPath) (struct{}, error) { return struct{}{}, nil }
 	action := resource.GET("action", "/{path...}", unused)
-	sealed.Follow[wiring.Action](action).Method = g.Request.Method
+	sealed.Follow[decl.Action](action).Method = g.Request.Method
 	a := app.New(app.Config{Logger: slog.New(slog.NewTextHandler(t.Output(), nil))}).
 		Mount(resource.New("alone", "", action)).
 		Use(callbacks.Before(stage.Request, g.setUp).Named("setup").Priority(math.MinInt)).

@@ -14,7 +14,7 @@ import (
 	"testing"
 
 	"github.com/praxis-go/praxis/app"
-	"github.com/praxis-go/praxis/internal/media"
+	"github.com/praxis-go/praxis/internal/web/media"
 	"github.com/praxis-go/praxis/pipeline"
 	"github.com/praxis-go/praxis/stage"
 )

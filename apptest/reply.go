@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/praxis-go/praxis/internal/diag"
-	"github.com/praxis-go/praxis/internal/media"
+	"github.com/praxis-go/praxis/internal/web/media"
 	"github.com/praxis-go/praxis/pipeline"
 	"github.com/praxis-go/praxis/response"
 	"github.com/praxis-go/praxis/stage"

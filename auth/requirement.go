@@ -3,9 +3,9 @@ package auth
 import (
 	"slices"
 
-	"github.com/praxis-go/praxis/internal/access"
 	"github.com/praxis-go/praxis/internal/diag"
 	"github.com/praxis-go/praxis/internal/sealed"
+	"github.com/praxis-go/praxis/internal/web/access"
 )
 
 // Requirement is one way to be let in. It is a value: its methods return changed copies. What they

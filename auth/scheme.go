@@ -14,11 +14,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/praxis-go/praxis/internal/access"
 	"github.com/praxis-go/praxis/internal/diag"
-	"github.com/praxis-go/praxis/internal/exchange"
-	"github.com/praxis-go/praxis/internal/intake"
 	"github.com/praxis-go/praxis/internal/sealed"
+	"github.com/praxis-go/praxis/internal/web/access"
+	"github.com/praxis-go/praxis/internal/web/body"
+	"github.com/praxis-go/praxis/internal/web/exchange"
 	"github.com/praxis-go/praxis/stage"
 )
 
@@ -76,7 +76,7 @@ func APIKey(name string, in Location, param string, verify func(c *stage.Context
 			for _, cookie := range r.CookiesNamed(param) {
 				keys = append(keys, cookie.Value)
 			}
-			if intake.CountCookies(r, param) > len(keys) {
+			if body.CountCookies(r, param) > len(keys) {
 				keys = append(keys, "")
 			}
 			return keys

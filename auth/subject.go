@@ -5,8 +5,8 @@ import (
 	"crypto/subtle"
 	"slices"
 
-	"github.com/praxis-go/praxis/internal/access"
-	"github.com/praxis-go/praxis/internal/exchange"
+	"github.com/praxis-go/praxis/internal/web/access"
+	"github.com/praxis-go/praxis/internal/web/exchange"
 	"github.com/praxis-go/praxis/stage"
 )
 

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/praxis-go/praxis/internal/decl"
 	"github.com/praxis-go/praxis/internal/diag"
-	"github.com/praxis-go/praxis/internal/wiring"
 	"github.com/praxis-go/praxis/response"
 	"github.com/praxis-go/praxis/stage"
 )
@@ -26,7 +26,7 @@ import (
 // error. All requests share v.
 func Controller(v any) Callback {
 	c := controller{value: reflect.ValueOf(v)}
-	return declare(diag.Caller(), nil, wiring.Callback{Kind: wiring.Controller, Methods: c.callbacksFor, Verify: c.verify})
+	return declare(diag.Caller(), nil, decl.Callback{Kind: decl.Controller, Methods: c.callbacksFor, Verify: c.verify})
 }
 
 type controller struct{ value reflect.Value }
@@ -83,7 +83,7 @@ func (c controller) verify(actions []string) (errs []error) {
 	return errs
 }
 
-func (c controller) callbacksFor(action string) []wiring.Callback {
+func (c controller) callbacksFor(action string) []decl.Callback {
 	if !c.value.IsValid() {
 		return nil
 	}
@@ -95,20 +95,20 @@ func (c controller) callbacksFor(action string) []wiring.Callback {
 		panics, c.find("Finally", action), c.find("Finally", ""))
 }
 
-func (c controller) find(wantHook, wantAction string) (found []wiring.Callback) {
+func (c controller) find(wantHook, wantAction string) (found []decl.Callback) {
 	for method, bound := range c.value.Methods() {
 		hook, action := split(method.Name)
 		if hook != wantHook || !sameAction(action, wantAction) || bound.Type() != signatures[hook] {
 			continue
 		}
-		cb := wiring.Callback{At: stage.Action, FuncName: strings.TrimPrefix(c.value.Type().String(), "*") + "." + method.Name}
+		cb := decl.Callback{At: stage.Action, FuncName: strings.TrimPrefix(c.value.Type().String(), "*") + "." + method.Name}
 		switch fn := bound.Interface().(type) {
 		case func(*stage.Context, any) *response.Response:
-			cb.Kind, cb.Recover = wiring.Recover, fn
+			cb.Kind, cb.Recover = decl.Recover, fn
 		case func(*stage.Context):
-			cb.Kind, cb.At, cb.Finally = wiring.Finally, stage.Request, fn
+			cb.Kind, cb.At, cb.Finally = decl.Finally, stage.Request, fn
 		case func(*stage.Context) *response.Response:
-			cb.Kind, cb.Run = wiring.Kind(strings.ToLower(hook)), fn
+			cb.Kind, cb.Run = decl.Kind(strings.ToLower(hook)), fn
 		}
 		found = append(found, cb)
 	}

@@ -5,17 +5,17 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/praxis-go/praxis/internal/decl"
 	"github.com/praxis-go/praxis/internal/diag"
-	"github.com/praxis-go/praxis/internal/exchange"
-	"github.com/praxis-go/praxis/internal/wiring"
+	"github.com/praxis-go/praxis/internal/web/exchange"
 	"github.com/praxis-go/praxis/response"
 	"github.com/praxis-go/praxis/stage"
 )
 
 // compile makes a plan for each target.
-func compile(job wiring.Job[Observer]) []wiring.Plan[*Step] {
-	defaults, callbacks := newGraph(job.WithAuth), selector{reaches: map[*wiring.Callback]*reach{}}
-	plans := make([]wiring.Plan[*Step], len(job.Targets))
+func compile(job decl.Job[Observer]) []decl.Plan[*Step] {
+	defaults, callbacks := newGraph(job.WithAuth), selector{reaches: map[*decl.Callback]*reach{}}
+	plans := make([]decl.Plan[*Step], len(job.Targets))
 	for i, t := range job.Targets {
 		g := edited(defaults.clone(), t, job.Mistakes)
 		checkOrder(g, t, job.Mistakes)
@@ -30,7 +30,7 @@ func compile(job wiring.Job[Observer]) []wiring.Plan[*Step] {
 	return plans
 }
 
-func edited(g *graph, t wiring.Target, m *diag.Mistakes) *graph {
+func edited(g *graph, t decl.Target, m *diag.Mistakes) *graph {
 	for _, scope := range t.Layers {
 		for _, e := range scope.Edits {
 			if err := g.apply(e); err != nil && scope.Level == "app" {
@@ -49,7 +49,7 @@ type planner struct {
 	observers []Observer
 }
 
-func (p planner) plan(g *graph, t wiring.Target) wiring.Plan[*Step] {
+func (p planner) plan(g *graph, t decl.Target) decl.Plan[*Step] {
 	root := &Step{Kind: KindPlan, Name: t.FullName(), File: t.Site.File, Line: t.Site.Line}
 	var request sequence
 	if t.Action != "" {
@@ -61,15 +61,15 @@ func (p planner) plan(g *graph, t wiring.Target) wiring.Plan[*Step] {
 		return responder.run(c)
 	}
 	whole = p.observe(root, sequence{{whole, &place{}}})[0].run
-	return wiring.Plan[*Step]{Root: root, Run: func(c *stage.Context) { whole(c) }}
+	return decl.Plan[*Step]{Root: root, Run: func(c *stage.Context) { whole(c) }}
 }
 
 // stage compiles one stage below parent. A stage that has nothing to do on the way out is just its
 // steps, and so costs nothing by itself.
-func (p planner) stage(parent *Step, path stage.Path, n *wiring.Node, outer []recoverer) sequence {
+func (p planner) stage(parent *Step, path stage.Path, n *decl.Node, outer []recoverer) sequence {
 	s := p.begin(parent, path, n, outer)
-	steps := s.callbacks(wiring.Before, s.shown)
-	steps = append(steps, s.arounds(s.shown, s.of(wiring.Around), around, func(inside *Step) sequence {
+	steps := s.callbacks(decl.Before, s.shown)
+	steps = append(steps, s.arounds(s.shown, s.of(decl.Around), around, func(inside *Step) sequence {
 		if !n.Group {
 			return s.work(inside, n.Run)
 		}
@@ -79,20 +79,20 @@ func (p planner) stage(parent *Step, path stage.Path, n *wiring.Node, outer []re
 		}
 		return children
 	})...)
-	steps = append(steps, s.callbacks(wiring.After, s.shown)...)
+	steps = append(steps, s.callbacks(decl.After, s.shown)...)
 	if finals := s.end(); len(finals) > 0 {
 		steps = sequence{{withFinally(steps, finals), s.own}}
 	}
 	return p.observe(s.shown, steps)
 }
 
-func (p planner) responder(root *Step, n *wiring.Node) sequence {
+func (p planner) responder(root *Step, n *decl.Node) sequence {
 	s := p.begin(root, stage.Response, n, nil)
-	r := responder{before: s.callbacks(wiring.Before, s.shown)}
-	r.send = s.arounds(s.shown, s.of(wiring.Around), aroundResponse, func(inside *Step) sequence {
+	r := responder{before: s.callbacks(decl.Before, s.shown)}
+	r.send = s.arounds(s.shown, s.of(decl.Around), aroundResponse, func(inside *Step) sequence {
 		return s.work(inside, untilSent(sequence{{n.Run, s.own}}))
 	})
-	r.after = append(s.callbacks(wiring.After, s.shown), s.end()...)
+	r.after = append(s.callbacks(decl.After, s.shown), s.end()...)
 	return p.observe(s.shown, sequence{{r.run, s.own}})
 }
 
@@ -107,12 +107,12 @@ type stagePlanner struct {
 	recoverSteps []*Step
 }
 
-func (p planner) begin(parent *Step, path stage.Path, n *wiring.Node, outer []recoverer) *stagePlanner {
+func (p planner) begin(parent *Step, path stage.Path, n *decl.Node, outer []recoverer) *stagePlanner {
 	s := &stagePlanner{planner: p, path: path}
 	s.own = &place{Place: exchange.Place{Stage: string(path), Label: fmt.Sprintf("the stage %q", path)}}
 	s.shown = parent.add(&Step{Kind: KindStage, Name: string(path), Stage: path, File: n.Site.File, Line: n.Site.Line, place: s.own})
 	var holder Step
-	for _, h := range s.of(wiring.Recover) {
+	for _, h := range s.of(decl.Recover) {
 		shown := s.show(&holder, h)
 		s.recovers = append(s.recovers, recoverer{p.observeRecover(shown, h.Recover), &shown.place.Place})
 	}
@@ -124,10 +124,10 @@ func (p planner) begin(parent *Step, path stage.Path, n *wiring.Node, outer []re
 // end adds the last steps of the stage, and returns its finally callbacks.
 func (s *stagePlanner) end() sequence {
 	s.shown.Children = append(s.shown.Children, s.recoverSteps...)
-	return s.callbacks(wiring.Finally, s.shown)
+	return s.callbacks(decl.Finally, s.shown)
 }
 
-func (s *stagePlanner) of(kind wiring.Kind) []hook {
+func (s *stagePlanner) of(kind decl.Kind) []hook {
 	return slices.DeleteFunc(slices.Clone(s.hooks[s.path]), func(h hook) bool { return h.Kind != kind })
 }
 
@@ -140,7 +140,7 @@ func (s *stagePlanner) show(parent *Step, h hook) *Step {
 }
 
 // callbacks returns one step for each callback of a kind.
-func (s *stagePlanner) callbacks(kind wiring.Kind, parent *Step) (steps sequence) {
+func (s *stagePlanner) callbacks(kind decl.Kind, parent *Step) (steps sequence) {
 	for _, h := range s.of(kind) {
 		shown, run := s.show(parent, h), h.Run
 		if finally := h.Finally; finally != nil {

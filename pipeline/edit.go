@@ -7,52 +7,52 @@
 package pipeline
 
 import (
+	"github.com/praxis-go/praxis/internal/decl"
 	"github.com/praxis-go/praxis/internal/diag"
 	"github.com/praxis-go/praxis/internal/sealed"
-	"github.com/praxis-go/praxis/internal/wiring"
 	"github.com/praxis-go/praxis/stage"
 )
 
 // Edit is one change to a stage graph.
-type Edit sealed.Box[wiring.Edit]
+type Edit sealed.Box[decl.Edit]
 
-func adding(op wiring.Op, at stage.Path, s stage.Stage, site diag.Site) Edit {
-	return Edit(sealed.Wrap(wiring.Edit{Op: op, At: at, Node: sealed.Value[wiring.Node](s), Site: site}))
+func adding(op decl.Op, at stage.Path, s stage.Stage, site diag.Site) Edit {
+	return Edit(sealed.Wrap(decl.Edit{Op: op, At: at, Node: sealed.Value[decl.Node](s), Site: site}))
 }
 
 // InsertBefore adds s as the sibling before at. Before the response stage, s becomes the last child
 // of the request stage, so a shortcut passes over it.
 func InsertBefore(at stage.Path, s stage.Stage) Edit {
-	return adding(wiring.InsertBefore, at, s, diag.Caller())
+	return adding(decl.InsertBefore, at, s, diag.Caller())
 }
 
 // InsertAfter adds s as the sibling after at.
 func InsertAfter(at stage.Path, s stage.Stage) Edit {
-	return adding(wiring.InsertAfter, at, s, diag.Caller())
+	return adding(decl.InsertAfter, at, s, diag.Caller())
 }
 
 // Append adds s as the last child of parent, which is a group such as stage.Validate.
 func Append(parent stage.Path, s stage.Stage) Edit {
-	return adding(wiring.Append, parent, s, diag.Caller())
+	return adding(decl.Append, parent, s, diag.Caller())
 }
 
 // MoveBefore puts moved before its sibling at. No path changes.
 func MoveBefore(moved, at stage.Path) Edit {
-	return Edit(sealed.Wrap(wiring.Edit{Op: wiring.MoveBefore, At: at, Moved: moved, Site: diag.Caller()}))
+	return Edit(sealed.Wrap(decl.Edit{Op: decl.MoveBefore, At: at, Moved: moved, Site: diag.Caller()}))
 }
 
 // MoveAfter puts moved after its sibling at. No path changes.
 func MoveAfter(moved, at stage.Path) Edit {
-	return Edit(sealed.Wrap(wiring.Edit{Op: wiring.MoveAfter, At: at, Moved: moved, Site: diag.Caller()}))
+	return Edit(sealed.Wrap(decl.Edit{Op: decl.MoveAfter, At: at, Moved: moved, Site: diag.Caller()}))
 }
 
 // Replace makes run the work of a stage, in place of its own work or its children. The stage keeps
 // its name, and so its callbacks.
 func Replace(at stage.Path, run stage.Func) Edit {
-	return Edit(sealed.Wrap(wiring.Edit{Op: wiring.Replace, At: at, Node: wiring.Node{Run: run}, Site: diag.Caller()}))
+	return Edit(sealed.Wrap(decl.Edit{Op: decl.Replace, At: at, Node: decl.Node{Run: run}, Site: diag.Caller()}))
 }
 
 // Remove takes out a stage with its children and their callbacks.
 func Remove(at stage.Path) Edit {
-	return Edit(sealed.Wrap(wiring.Edit{Op: wiring.Remove, At: at, Site: diag.Caller()}))
+	return Edit(sealed.Wrap(decl.Edit{Op: decl.Remove, At: at, Site: diag.Caller()}))
 }

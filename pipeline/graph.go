@@ -6,41 +6,41 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/praxis-go/praxis/internal/decl"
 	"github.com/praxis-go/praxis/internal/diag"
 	"github.com/praxis-go/praxis/internal/sealed"
-	"github.com/praxis-go/praxis/internal/wiring"
 	"github.com/praxis-go/praxis/stage"
 )
 
 // Graph is the stage graph that every action starts from. It prints itself.
-type Graph sealed.Box[wiring.Compiler[*Step, Observer]]
+type Graph sealed.Box[decl.Compiler[*Step, Observer]]
 
 // Default returns the graph of an app without edits and without a security scheme. For the plan of
 // one of your actions, see the Routes method of an app.
-func Default() Graph { return Graph(sealed.Wrap(wiring.Compiler[*Step, Observer](compile))) }
+func Default() Graph { return Graph(sealed.Wrap(decl.Compiler[*Step, Observer](compile))) }
 
 // String draws the graph as a tree.
 func (Graph) String() string {
-	job := wiring.Job[Observer]{Targets: []wiring.Target{{Resource: "resource", Action: "action"}}, Mistakes: new(diag.Mistakes)}
+	job := decl.Job[Observer]{Targets: []decl.Target{{Resource: "resource", Action: "action"}}, Mistakes: new(diag.Mistakes)}
 	return compile(job)[0].Root.String()
 }
 
 // graph is the stages of one action, while they are being edited.
 type graph struct {
-	request, response *wiring.Node
+	request, response *decl.Node
 	// taken has the edit that removed or replaced each stage, to blame if that proves wrong.
 	taken map[stage.Path]diag.Site
 }
 
 func newGraph(withAuth bool) *graph {
-	var nodes []*wiring.Node
+	var nodes []*decl.Node
 	for _, s := range stage.Defaults() {
-		if n := sealed.Value[wiring.Node](s); withAuth || n.Name != string(stage.Auth) {
+		if n := sealed.Value[decl.Node](s); withAuth || n.Name != string(stage.Auth) {
 			nodes = append(nodes, &n)
 		}
 	}
 	last := len(nodes) - 1
-	request := &wiring.Node{Name: string(stage.Request), Group: true, Builtin: true, Children: nodes[:last:last]}
+	request := &decl.Node{Name: string(stage.Request), Group: true, Builtin: true, Children: nodes[:last:last]}
 	return &graph{request: request, response: nodes[last]}
 }
 
@@ -56,9 +56,9 @@ func childPath(parent stage.Path, name string) stage.Path {
 }
 
 // walk visits the stages in the order in which they start.
-func (g *graph) walk(visit func(stage.Path, *wiring.Node)) {
-	var descend func(stage.Path, *wiring.Node)
-	descend = func(path stage.Path, n *wiring.Node) {
+func (g *graph) walk(visit func(stage.Path, *decl.Node)) {
+	var descend func(stage.Path, *decl.Node)
+	descend = func(path stage.Path, n *decl.Node) {
 		visit(path, n)
 		for _, child := range n.Children {
 			descend(childPath(path, child.Name), child)
@@ -69,12 +69,12 @@ func (g *graph) walk(visit func(stage.Path, *wiring.Node)) {
 }
 
 func (g *graph) paths() (all []string) {
-	g.walk(func(path stage.Path, _ *wiring.Node) { all = append(all, string(path)) })
+	g.walk(func(path stage.Path, _ *decl.Node) { all = append(all, string(path)) })
 	return all
 }
 
 // find returns a stage and its parent. The request and response stages have none.
-func (g *graph) find(path stage.Path) (n, parent *wiring.Node, err error) {
+func (g *graph) find(path stage.Path) (n, parent *decl.Node, err error) {
 	switch path {
 	case stage.Request:
 		return g.request, nil, nil
@@ -102,16 +102,16 @@ func unknownStage(path stage.Path, known []string) error {
 
 var errAfterResponse = errors.New("nothing can follow the response stage; use an After or Finally callback on it")
 
-func (g *graph) apply(e wiring.Edit) error {
+func (g *graph) apply(e decl.Edit) error {
 	if e.Op == "" {
 		return errors.New("the edit is empty; make it with a function of package pipeline")
 	}
 	at, parent, err := g.find(e.At)
 	switch {
 	case err != nil:
-	case e.Op == wiring.MoveBefore || e.Op == wiring.MoveAfter:
+	case e.Op == decl.MoveBefore || e.Op == decl.MoveAfter:
 		err = g.move(e, at, parent)
-	case e.Op == wiring.Replace || e.Op == wiring.Remove:
+	case e.Op == decl.Replace || e.Op == decl.Remove:
 		err = g.take(e, at, parent)
 	default:
 		err = g.insert(e, at, parent)
@@ -123,7 +123,7 @@ func (g *graph) apply(e wiring.Edit) error {
 }
 
 // gap returns the parent and the position that lie before or after the stage at.
-func (g *graph) gap(at, parent *wiring.Node, after bool) (*wiring.Node, int, error) {
+func (g *graph) gap(at, parent *decl.Node, after bool) (*decl.Node, int, error) {
 	switch {
 	case at == g.response && after:
 		return nil, 0, errAfterResponse
@@ -137,11 +137,11 @@ func (g *graph) gap(at, parent *wiring.Node, after bool) (*wiring.Node, int, err
 	return parent, parent.Index(at.Name), nil
 }
 
-func (g *graph) insert(e wiring.Edit, at, parent *wiring.Node) (err error) {
+func (g *graph) insert(e decl.Edit, at, parent *decl.Node) (err error) {
 	position := len(at.Children)
 	switch {
-	case e.Op != wiring.Append:
-		parent, position, err = g.gap(at, parent, e.Op == wiring.InsertAfter)
+	case e.Op != decl.Append:
+		parent, position, err = g.gap(at, parent, e.Op == decl.InsertAfter)
 	case at == g.response:
 		err = errAfterResponse
 	case !at.Group:
@@ -161,9 +161,9 @@ func (g *graph) insert(e wiring.Edit, at, parent *wiring.Node) (err error) {
 	return checkStage(added) // it stays, so that its callbacks are not reported as well
 }
 
-func checkStage(n *wiring.Node) error {
-	if !wiring.ValidName(n.Name) {
-		return fmt.Errorf("%q is no name for a stage; %s, and give it children with stage.Group", n.Name, wiring.NameRule)
+func checkStage(n *decl.Node) error {
+	if !decl.ValidName(n.Name) {
+		return fmt.Errorf("%q is no name for a stage; %s, and give it children with stage.Group", n.Name, decl.NameRule)
 	}
 	if !n.Group && n.Run == nil {
 		return fmt.Errorf("the stage %q has a nil function", n.Name)
@@ -179,7 +179,7 @@ func checkStage(n *wiring.Node) error {
 	return nil
 }
 
-func (g *graph) move(e wiring.Edit, at, atParent *wiring.Node) error {
+func (g *graph) move(e decl.Edit, at, atParent *decl.Node) error {
 	moved, parent, err := g.find(e.Moved)
 	switch {
 	case err != nil:
@@ -189,7 +189,7 @@ func (g *graph) move(e wiring.Edit, at, atParent *wiring.Node) error {
 	case moved == at:
 		return fmt.Errorf("%q cannot be moved beside itself", e.Moved)
 	}
-	destination, position, err := g.gap(at, atParent, e.Op == wiring.MoveAfter)
+	destination, position, err := g.gap(at, atParent, e.Op == decl.MoveAfter)
 	if err != nil {
 		return err
 	}
@@ -205,18 +205,18 @@ func (g *graph) move(e wiring.Edit, at, atParent *wiring.Node) error {
 	return nil
 }
 
-func (g *graph) take(e wiring.Edit, at, parent *wiring.Node) error {
+func (g *graph) take(e decl.Edit, at, parent *decl.Node) error {
 	switch {
 	case at == g.response:
 		return errors.New("the response stage always runs, and cannot be removed or replaced; change the reply in a Before callback on it")
-	case e.Op == wiring.Replace && e.Node.Run == nil:
+	case e.Op == decl.Replace && e.Node.Run == nil:
 		return fmt.Errorf("the function for %q is nil", e.At)
-	case e.Op == wiring.Replace:
+	case e.Op == decl.Replace:
 		at.Run, at.Group, at.Children, at.Builtin, at.Site = e.Node.Run, false, nil, false, e.Site
 	case parent == nil:
 		return errors.New("the request stage cannot be removed")
 	default:
-		parent.Children = slices.DeleteFunc(parent.Children, func(n *wiring.Node) bool { return n == at })
+		parent.Children = slices.DeleteFunc(parent.Children, func(n *decl.Node) bool { return n == at })
 	}
 	g.taken[e.At] = e.Site
 	return nil

@@ -5,22 +5,22 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/praxis-go/praxis/internal/decl"
 	"github.com/praxis-go/praxis/internal/diag"
-	"github.com/praxis-go/praxis/internal/wiring"
 	"github.com/praxis-go/praxis/stage"
 )
 
 // order checks a finished graph against the needs of its stages.
 type order struct {
 	*graph
-	target   wiring.Target
+	target   decl.Target
 	mistakes *diag.Mistakes
 	all      []string
 }
 
-func checkOrder(g *graph, t wiring.Target, m *diag.Mistakes) {
+func checkOrder(g *graph, t decl.Target, m *diag.Mistakes) {
 	o := order{g, t, m, g.paths()}
-	g.walk(func(path stage.Path, n *wiring.Node) {
+	g.walk(func(path stage.Path, n *decl.Node) {
 		for _, need := range n.Needs {
 			o.need(path, n, stage.Path(need), "")
 		}
@@ -41,7 +41,7 @@ func (o order) endsBefore(earlier, later stage.Path) bool {
 	return slices.Index(o.all, string(earlier)) < slices.Index(o.all, string(later)) && !isWithin(later, earlier)
 }
 
-func (o order) need(path stage.Path, n *wiring.Node, need stage.Path, why string) {
+func (o order) need(path stage.Path, n *decl.Node, need stage.Path, why string) {
 	switch gone := o.takenAt(need); {
 	case !slices.Contains(o.all, string(need)) && gone != diag.Site{}:
 		o.fail(gone, "the stage %q needs %q%s, which this edit takes away", path, need, why)
@@ -76,7 +76,7 @@ func (o order) takenAt(path stage.Path) diag.Site {
 
 // movedAt returns the edit that placed a stage or its nearest placed ancestor.
 func (o order) movedAt(path stage.Path) (site diag.Site) {
-	o.walk(func(other stage.Path, n *wiring.Node) {
+	o.walk(func(other stage.Path, n *decl.Node) {
 		if isWithin(path, other) {
 			site = cmp.Or(n.MovedAt, site)
 		}

@@ -6,7 +6,7 @@ import (
 	"net/http"
 	"runtime/debug"
 
-	"github.com/praxis-go/praxis/internal/exchange"
+	"github.com/praxis-go/praxis/internal/web/exchange"
 	"github.com/praxis-go/praxis/response"
 	"github.com/praxis-go/praxis/stage"
 )

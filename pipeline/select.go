@@ -6,27 +6,27 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/praxis-go/praxis/internal/decl"
 	"github.com/praxis-go/praxis/internal/diag"
-	"github.com/praxis-go/praxis/internal/wiring"
 	"github.com/praxis-go/praxis/stage"
 )
 
 // hook is a callback that applies to one action.
 type hook struct {
-	wiring.Callback
-	scope *wiring.Scope
+	decl.Callback
+	scope *decl.Scope
 	layer int
 }
 
 // selector picks each action's callbacks. It notes what each callback met on the way, because a
 // name is unknown only if no action in the callback's scope has it.
 type selector struct {
-	declared []*wiring.Callback
-	reaches  map[*wiring.Callback]*reach
+	declared []*decl.Callback
+	reaches  map[*decl.Callback]*reach
 }
 
 type reach struct {
-	scope    *wiring.Scope
+	scope    *decl.Scope
 	actions  []string        // in its scope, as a filter there would name them
 	matched  map[string]bool // the filters that named one
 	selected bool            // by its filters, for some action
@@ -35,7 +35,7 @@ type reach struct {
 }
 
 // hooks returns the callbacks of t by stage, each kind in running order.
-func (s *selector) hooks(t wiring.Target, stages []string) map[stage.Path][]hook {
+func (s *selector) hooks(t decl.Target, stages []string) map[stage.Path][]hook {
 	var all []hook
 	for layer, scope := range t.Layers {
 		for i := range scope.Callbacks {
@@ -45,9 +45,9 @@ func (s *selector) hooks(t wiring.Target, stages []string) map[stage.Path][]hook
 				continue
 			}
 			switch cb.Kind {
-			case wiring.Skip:
+			case decl.Skip:
 				all = r.skip(cb.Name, all, layer)
-			case wiring.Controller:
+			case decl.Controller:
 				action := t.Action
 				if !owns(t.Owners[layer], t) {
 					action = t.FullName() // no method has this name, so a nested resource gets the general ones
@@ -74,13 +74,13 @@ func (s *selector) hooks(t wiring.Target, stages []string) map[stage.Path][]hook
 
 // rank puts outer scopes first on the way in, and last on the way out.
 func (h hook) rank() int {
-	if h.Kind == wiring.Before || h.Kind == wiring.Around {
+	if h.Kind == decl.Before || h.Kind == decl.Around {
 		return h.layer
 	}
 	return -h.layer
 }
 
-func (s *selector) reachOf(cb *wiring.Callback, scope *wiring.Scope) *reach {
+func (s *selector) reachOf(cb *decl.Callback, scope *decl.Scope) *reach {
 	if s.reaches[cb] == nil {
 		s.reaches[cb] = &reach{scope: scope, matched: map[string]bool{}, names: map[string]bool{}}
 		s.declared = append(s.declared, cb)
@@ -88,12 +88,12 @@ func (s *selector) reachOf(cb *wiring.Callback, scope *wiring.Scope) *reach {
 	return s.reaches[cb]
 }
 
-func owns(owner string, t wiring.Target) bool { return owner == "" || owner == t.Resource }
+func owns(owner string, t decl.Target) bool { return owner == "" || owner == t.Resource }
 
-func (r *reach) selects(cb *wiring.Callback, t wiring.Target, owner string) bool {
+func (r *reach) selects(cb *decl.Callback, t decl.Target, owner string) bool {
 	if t.Action == "" {
 		r.selected = r.selected || cb.Only == nil && cb.Except == nil
-		return cb.Only == nil && cb.Except == nil && cb.Kind != wiring.Controller
+		return cb.Only == nil && cb.Except == nil && cb.Kind != decl.Controller
 	}
 	name, short := t.FullName(), r.scope.Level != "app" && owns(owner, t)
 	if r.actions = append(r.actions, name); short {
@@ -140,13 +140,13 @@ func (s *selector) report(m *diag.Mistakes) {
 		switch {
 		case cb.Kind == "":
 			m.Add(r.scope.Site, "the %s has an empty callback; make it with a function of package callbacks", r.scope)
-		case cb.Kind == wiring.Controller:
+		case cb.Kind == decl.Controller:
 			for _, err := range cb.Verify(r.controlled()) {
 				m.Add(cb.Site, "%v", err)
 			}
-		case cb.Kind == wiring.Skip && r.selected && !r.found:
+		case cb.Kind == decl.Skip && r.selected && !r.found:
 			m.Add(cb.Site, "Skip: no inherited callback is named %q%s", cb.Name, cmp.Or(diag.SuggestOrList(cb.Name, names), "; name it with Named"))
-		case cb.Kind == wiring.Skip:
+		case cb.Kind == decl.Skip:
 		case cb.FuncName == "":
 			m.Add(cb.Site, "the %s callback has a nil function", cb.Kind)
 		case r.selected && !r.found:
@@ -155,7 +155,7 @@ func (s *selector) report(m *diag.Mistakes) {
 	}
 }
 
-func (r *reach) checkFilters(cb *wiring.Callback, m *diag.Mistakes) {
+func (r *reach) checkFilters(cb *decl.Callback, m *diag.Mistakes) {
 	if cb.Only != nil && len(cb.Only) == 0 {
 		m.Add(cb.Site, "Only names no action, so the callback would never run")
 	}

@@ -5,18 +5,18 @@ import (
 	"reflect"
 
 	"github.com/praxis-go/praxis/callbacks"
+	"github.com/praxis-go/praxis/internal/decl"
 	"github.com/praxis-go/praxis/internal/diag"
-	"github.com/praxis-go/praxis/internal/exchange"
 	"github.com/praxis-go/praxis/internal/sealed"
-	"github.com/praxis-go/praxis/internal/wiring"
+	"github.com/praxis-go/praxis/internal/web/exchange"
 	"github.com/praxis-go/praxis/pipeline"
 	"github.com/praxis-go/praxis/stage"
 )
 
 // Action is one typed function at a method and a path.
-type Action sealed.Box[*wiring.Action]
+type Action sealed.Box[*decl.Action]
 
-func (a *Action) open() *wiring.Action { return sealed.Follow[wiring.Action](a) }
+func (a *Action) open() *decl.Action { return sealed.Follow[decl.Action](a) }
 
 // GET declares an action, which also answers HEAD. The path goes on from its resource's: "", or
 // segments such as "/{id}" and "/{rest...}".
@@ -58,7 +58,7 @@ func OPTIONS[In, Out any](name, path string, fn func(*stage.Context, *In) (Out, 
 }
 
 func declare[In, Out any](method, name, path string, fn func(*stage.Context, *In) (Out, error), site diag.Site) *Action {
-	a := new(Action(sealed.Wrap(new(wiring.Action))))
+	a := new(Action(sealed.Wrap(new(decl.Action))))
 	d := a.open()
 	d.Level, d.Name, d.Site, d.Method, d.Path = "action", name, site, method, path
 	d.In, d.Out, d.NewInput = reflect.TypeFor[In](), reflect.TypeFor[Out](), func() any { return new(In) }
@@ -83,24 +83,24 @@ func (a *Action) Status(code int) *Action {
 
 // Use adds callbacks.
 func (a *Action) Use(cbs ...callbacks.Callback) *Action {
-	wiring.Add(&a.open().Scope, "Use", &a.open().Callbacks, cbs)
+	decl.Add(&a.open().Scope, "Use", &a.open().Callbacks, cbs)
 	return a
 }
 
 // Edit changes the action's stage graph.
 func (a *Action) Edit(edits ...pipeline.Edit) *Action {
-	wiring.Add(&a.open().Scope, "Edit", &a.open().Edits, edits)
+	decl.Add(&a.open().Scope, "Edit", &a.open().Edits, edits)
 	return a
 }
 
 // With applies settings.
 func (a *Action) With(settings ...Setting) *Action {
-	wiring.Add(&a.open().Scope, "With", &a.open().Settings, settings)
+	decl.Add(&a.open().Scope, "With", &a.open().Settings, settings)
 	return a
 }
 
 // Include applies traits, just outside the action's own callbacks, edits and settings.
 func (a *Action) Include(traits ...*Trait) *Action {
-	wiring.Include(&a.open().Scope, traits)
+	decl.Include(&a.open().Scope, traits)
 	return a
 }

@@ -13,21 +13,21 @@ package resource
 
 import (
 	"github.com/praxis-go/praxis/callbacks"
+	"github.com/praxis-go/praxis/internal/decl"
 	"github.com/praxis-go/praxis/internal/diag"
 	"github.com/praxis-go/praxis/internal/sealed"
-	"github.com/praxis-go/praxis/internal/wiring"
 	"github.com/praxis-go/praxis/pipeline"
 )
 
 // Resource is a named set of actions under one path.
-type Resource sealed.Box[*wiring.Resource]
+type Resource sealed.Box[*decl.Resource]
 
-func (r *Resource) open() *wiring.Resource { return sealed.Follow[wiring.Resource](r) }
+func (r *Resource) open() *decl.Resource { return sealed.Follow[decl.Resource](r) }
 
 // New returns a resource. Its name is unique in an app. The path starts with a slash or is empty,
 // and may have parameters such as {id}.
 func New(name, path string, actions ...*Action) *Resource {
-	r := new(Resource(sealed.Wrap(new(wiring.Resource))))
+	r := new(Resource(sealed.Wrap(new(decl.Resource))))
 	d := r.open()
 	d.Level, d.Name, d.Site, d.Path = "resource", name, diag.Caller(), path
 	for _, a := range actions {
@@ -38,7 +38,7 @@ func New(name, path string, actions ...*Action) *Resource {
 
 // Group puts resources under a path prefix. Its callbacks, edits and settings apply to all of them.
 func Group(prefix string, resources ...*Resource) *Resource {
-	r := new(Resource(sealed.Wrap(new(wiring.Resource))))
+	r := new(Resource(sealed.Wrap(new(decl.Resource))))
 	d := r.open()
 	d.Level, d.Name, d.Site, d.Path = "group", prefix, diag.Caller(), prefix
 	return r.Nest(resources...)
@@ -57,24 +57,24 @@ func (r *Resource) Nest(resources ...*Resource) *Resource {
 
 // Use adds callbacks.
 func (r *Resource) Use(cbs ...callbacks.Callback) *Resource {
-	wiring.Add(&r.open().Scope, "Use", &r.open().Callbacks, cbs)
+	decl.Add(&r.open().Scope, "Use", &r.open().Callbacks, cbs)
 	return r
 }
 
 // Edit changes the stage graph of each action.
 func (r *Resource) Edit(edits ...pipeline.Edit) *Resource {
-	wiring.Add(&r.open().Scope, "Edit", &r.open().Edits, edits)
+	decl.Add(&r.open().Scope, "Edit", &r.open().Edits, edits)
 	return r
 }
 
 // With applies settings to each action.
 func (r *Resource) With(settings ...Setting) *Resource {
-	wiring.Add(&r.open().Scope, "With", &r.open().Settings, settings)
+	decl.Add(&r.open().Scope, "With", &r.open().Settings, settings)
 	return r
 }
 
 // Include applies traits, just outside r's own callbacks, edits and settings.
 func (r *Resource) Include(traits ...*Trait) *Resource {
-	wiring.Include(&r.open().Scope, traits)
+	decl.Include(&r.open().Scope, traits)
 	return r
 }

@@ -6,19 +6,19 @@ import (
 	"time"
 
 	"github.com/praxis-go/praxis/auth"
-	"github.com/praxis-go/praxis/internal/access"
+	"github.com/praxis-go/praxis/internal/decl"
 	"github.com/praxis-go/praxis/internal/diag"
-	"github.com/praxis-go/praxis/internal/intake"
 	"github.com/praxis-go/praxis/internal/sealed"
-	"github.com/praxis-go/praxis/internal/wiring"
+	"github.com/praxis-go/praxis/internal/web/access"
+	"github.com/praxis-go/praxis/internal/web/body"
 )
 
 // Setting says something about actions. Give it to the With method of an app, a resource, an action
 // or a trait. The narrowest scope wins, unless the setting says that it adds.
-type Setting sealed.Box[wiring.Setting]
+type Setting sealed.Box[decl.Setting]
 
-func setting(site diag.Site, apply func(*wiring.Settings)) Setting {
-	return Setting(sealed.Wrap(wiring.Setting{Apply: apply, Site: site}))
+func setting(site diag.Site, apply func(*decl.Settings)) Setting {
+	return Setting(sealed.Wrap(decl.Setting{Apply: apply, Site: site}))
 }
 
 // Accepts lists the media types that the payload may come in. Others get a 415.
@@ -26,7 +26,7 @@ func setting(site diag.Site, apply func(*wiring.Settings)) Setting {
 // The default is JSON, or multipart/form-data for a payload with a [File], or any type for a []byte
 // or io.Reader payload. Only the last two may use wildcards such as "image/*".
 func Accepts(mediaTypes ...string) Setting {
-	return setting(diag.Caller(), func(s *wiring.Settings) {
+	return setting(diag.Caller(), func(s *decl.Settings) {
 		s.Accepts = slices.Clone(mediaTypes)
 		s.Check(len(mediaTypes) > 0, errors.New("the list of accepted media types is empty"))
 	})
@@ -36,18 +36,18 @@ func Accepts(mediaTypes ...string) Setting {
 // "text/event-stream". They go into the contract, and a request that accepts none gets its 406
 // before the action runs. An action with a typed result offers JSON and the app's encoders.
 func Produces(mediaTypes ...string) Setting {
-	return setting(diag.Caller(), func(s *wiring.Settings) { s.Produces = slices.Clone(mediaTypes) })
+	return setting(diag.Caller(), func(s *decl.Settings) { s.Produces = slices.Clone(mediaTypes) })
 }
 
 // AllowUnknown makes the payload pass over properties that its type does not have.
 func AllowUnknown() Setting {
-	return setting(diag.Caller(), func(s *wiring.Settings) { s.AllowUnknown = true })
+	return setting(diag.Caller(), func(s *decl.Settings) { s.AllowUnknown = true })
 }
 
 // PayloadSchema gives the payload's rules as a JSON Schema 2020-12 document, in place of those from
 // its type and tags. The document cannot refer to another one.
 func PayloadSchema(document string) Setting {
-	return setting(diag.Caller(), func(s *wiring.Settings) {
+	return setting(diag.Caller(), func(s *decl.Settings) {
 		s.PayloadSchema = document
 		s.Check(document != "", errors.New("the payload schema is empty"))
 	})
@@ -77,9 +77,9 @@ type Limits struct {
 
 // Limit changes the limits that are not zero in l.
 func Limit(l Limits) Setting {
-	return setting(diag.Caller(), func(s *wiring.Settings) {
-		s.Limits = intake.Limits(l).Over(s.Limits)
-		s.Check(intake.Limits(l).Valid(), errors.New("a limit is negative; zero keeps the default"))
+	return setting(diag.Caller(), func(s *decl.Settings) {
+		s.Limits = body.Limits(l).Over(s.Limits)
+		s.Check(body.Limits(l).Valid(), errors.New("a limit is negative; zero keeps the default"))
 	})
 }
 
@@ -88,7 +88,7 @@ func Limit(l Limits) Setting {
 // of its traits, are a Build error.
 func Secure(anyOf ...auth.Requirement) Setting {
 	site := diag.Caller()
-	apply := func(s *wiring.Settings) {
+	apply := func(s *decl.Settings) {
 		s.Security = nil
 		for _, r := range anyOf {
 			declared := sealed.Value[access.Requirement](r)
@@ -99,5 +99,5 @@ func Secure(anyOf ...auth.Requirement) Setting {
 		}
 		s.Check(len(anyOf) > 0, errors.New("the list of requirements is empty; use auth.Anyone to let everyone in"))
 	}
-	return Setting(sealed.Wrap(wiring.Setting{Apply: apply, Site: site, Secures: true}))
+	return Setting(sealed.Wrap(decl.Setting{Apply: apply, Site: site, Secures: true}))
 }

@@ -2,38 +2,38 @@ package resource
 
 import (
 	"github.com/praxis-go/praxis/callbacks"
+	"github.com/praxis-go/praxis/internal/decl"
 	"github.com/praxis-go/praxis/internal/diag"
 	"github.com/praxis-go/praxis/internal/sealed"
-	"github.com/praxis-go/praxis/internal/wiring"
 	"github.com/praxis-go/praxis/pipeline"
 )
 
 // Trait is a named bundle of callbacks, edits and settings that resources and actions share through
 // their Include method. An action that gets a trait twice gets it once, at the outer place;
 // only its [Secure] counts at the inner one.
-type Trait sealed.Box[*wiring.Scope]
+type Trait sealed.Box[*decl.Scope]
 
-func (t *Trait) open() *wiring.Scope { return sealed.Follow[wiring.Scope](t) }
+func (t *Trait) open() *decl.Scope { return sealed.Follow[decl.Scope](t) }
 
 // NewTrait returns an empty trait. The name shows in plans and in Build errors.
 func NewTrait(name string) *Trait {
-	return new(Trait(sealed.Wrap(&wiring.Scope{Level: "trait", Name: name, Site: diag.Caller()})))
+	return new(Trait(sealed.Wrap(&decl.Scope{Level: "trait", Name: name, Site: diag.Caller()})))
 }
 
 // Use adds callbacks. A filter such as Only("create") is for every resource that has the trait.
 func (t *Trait) Use(cbs ...callbacks.Callback) *Trait {
-	wiring.Add(t.open(), "Use", &t.open().Callbacks, cbs)
+	decl.Add(t.open(), "Use", &t.open().Callbacks, cbs)
 	return t
 }
 
 // Edit adds changes to the stage graph.
 func (t *Trait) Edit(edits ...pipeline.Edit) *Trait {
-	wiring.Add(t.open(), "Edit", &t.open().Edits, edits)
+	decl.Add(t.open(), "Edit", &t.open().Edits, edits)
 	return t
 }
 
 // With adds settings.
 func (t *Trait) With(settings ...Setting) *Trait {
-	wiring.Add(t.open(), "With", &t.open().Settings, settings)
+	decl.Add(t.open(), "With", &t.open().Settings, settings)
 	return t
 }

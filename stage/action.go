@@ -3,7 +3,7 @@ package stage
 import (
 	"net/http"
 
-	"github.com/praxis-go/praxis/internal/exchange"
+	"github.com/praxis-go/praxis/internal/web/exchange"
 	"github.com/praxis-go/praxis/response"
 )
 

@@ -8,8 +8,8 @@ import (
 	"net/url"
 	"slices"
 
-	"github.com/praxis-go/praxis/internal/exchange"
 	"github.com/praxis-go/praxis/internal/sealed"
+	"github.com/praxis-go/praxis/internal/web/exchange"
 	"github.com/praxis-go/praxis/response"
 )
 

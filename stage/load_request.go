@@ -4,8 +4,8 @@ import (
 	"net/http"
 	"strings"
 
-	"github.com/praxis-go/praxis/internal/intake"
-	"github.com/praxis-go/praxis/internal/media"
+	"github.com/praxis-go/praxis/internal/web/body"
+	"github.com/praxis-go/praxis/internal/web/media"
 	"github.com/praxis-go/praxis/response"
 )
 
@@ -21,10 +21,10 @@ func loadRequest(c *Context) *response.Response {
 	if e.WholePut && r.Header["Content-Range"] != nil { // RFC 9110, 14.5
 		return from(LoadRequest, response.Problem(http.StatusBadRequest, "this action takes no Content-Range; send the whole body"))
 	}
-	if s.Body != nil || !intake.HasBody(r) { // a body can be read only once, so a rerun repeats the result
+	if s.Body != nil || !body.HasBody(r) { // a body can be read only once, so a rerun repeats the result
 		return s.LoadRefusal()
 	}
-	s.Body = new(intake.Body)
+	s.Body = new(body.Body)
 	if refusal := e.Input.Load(s.Body, s.Writer, r, &e.Limits); refusal != nil {
 		return s.SetLoadRefusal(from(LoadRequest, refusal.Response()))
 	}

@@ -1,7 +1,7 @@
 package stage
 
 import (
-	"github.com/praxis-go/praxis/internal/exchange"
+	"github.com/praxis-go/praxis/internal/web/exchange"
 	"github.com/praxis-go/praxis/response"
 )
 

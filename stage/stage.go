@@ -7,9 +7,9 @@ package stage
 import (
 	"slices"
 
+	"github.com/praxis-go/praxis/internal/decl/tree"
 	"github.com/praxis-go/praxis/internal/diag"
 	"github.com/praxis-go/praxis/internal/sealed"
-	"github.com/praxis-go/praxis/internal/tree"
 	"github.com/praxis-go/praxis/response"
 )
 

@@ -4,9 +4,9 @@ import (
 	"reflect"
 
 	"github.com/praxis-go/praxis/app"
-	"github.com/praxis-go/praxis/internal/exchange"
+	"github.com/praxis-go/praxis/internal/decl"
 	"github.com/praxis-go/praxis/internal/sealed"
-	"github.com/praxis-go/praxis/internal/wiring"
+	"github.com/praxis-go/praxis/internal/web/exchange"
 	"github.com/praxis-go/praxis/resource"
 	"github.com/praxis-go/praxis/stage"
 )
@@ -15,7 +15,7 @@ import (
 // answers 204.
 func Taking(in reflect.Type, settings ...resource.Setting) *app.App {
 	action := resource.POST("a", "", func(*stage.Context, *struct{}) (struct{}, error) { return struct{}{}, nil }).With(settings...)
-	declared := sealed.Follow[wiring.Action](action)
+	declared := sealed.Follow[decl.Action](action)
 	declared.In, declared.NewInput = in, func() any { return reflect.New(in).Interface() }
 	declared.Call = func(*exchange.Context, any) (any, error) { return nil, nil }
 	a, _ := App(app.Config{}, action)

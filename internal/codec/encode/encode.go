@@ -1,0 +1,174 @@
+// Package encode writes Go values as JSON, by functions that are compiled once for each type.
+//
+// The output is that of encoding/json, except that nil slices and maps are [] and {}, and that
+// writeOnly fields and absent Optionals are left out.
+package encode
+
+import (
+	"encoding/base64"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"reflect"
+	"strconv"
+	"sync"
+	"time"
+
+	"github.com/praxis-go/praxis/internal/codec/gotype"
+)
+
+// Cache holds the functions of one app. The zero value is ready, and safe for concurrent use.
+type Cache struct{ plans sync.Map }
+
+// writer appends v. It reports a failure by panicking with a failure, as encoding/json does.
+type writer func(b []byte, v reflect.Value, depth int) []byte
+
+type failure struct{ error }
+
+// A value deeper than this is taken to hold itself.
+const maxDepth = 1000
+
+// Expected is the function for the type that a caller mostly has, which spares it a search. The zero
+// value expects no type.
+type Expected struct {
+	t     reflect.Type
+	write *writer
+}
+
+// Expect compiles the function for t.
+func (c *Cache) Expect(t reflect.Type) Expected { return Expected{t, c.plan(t)} }
+
+// Append appends the JSON of value to b. With an error it returns b as it was.
+func (c *Cache) Append(b []byte, value any, expected Expected) (result []byte, err error) {
+	defer func() {
+		if raised := recover(); raised != nil {
+			failed, ok := raised.(failure)
+			if !ok {
+				panic(raised)
+			}
+			result, err = b, failed.error
+		}
+	}()
+	if value != nil && reflect.TypeOf(value) == expected.t {
+		return (*expected.write)(b, reflect.ValueOf(value), 0), nil
+	}
+	return c.dynamic(b, reflect.ValueOf(value), 0), nil
+}
+
+func (c *Cache) dynamic(b []byte, v reflect.Value, depth int) []byte {
+	if !v.IsValid() {
+		return append(b, "null"...)
+	}
+	return (*c.plan(v.Type()))(b, v, depth)
+}
+
+func (c *Cache) plan(t reflect.Type) *writer {
+	plan, ok := c.plans.Load(t)
+	if !ok {
+		plan, _ = c.plans.LoadOrStore(t, (&compiler{c, map[reflect.Type]*writer{}}).compile(t))
+	}
+	return plan.(*writer)
+}
+
+type compiler struct {
+	cache   *Cache
+	writers map[reflect.Type]*writer
+}
+
+// compile returns a pointer, so that a recursive type can refer to its own unfinished writer.
+func (c *compiler) compile(t reflect.Type) *writer {
+	w := c.writers[t]
+	if w == nil {
+		w = new(writer)
+		c.writers[t] = w
+		*w = c.writerFor(t)
+	}
+	return w
+}
+
+func (c *compiler) writerFor(t reflect.Type) writer {
+	switch gotype.Encoding(t) {
+	case gotype.Bool:
+		return func(b []byte, v reflect.Value, _ int) []byte { return strconv.AppendBool(b, v.Bool()) }
+	case gotype.Int, gotype.Duration:
+		return func(b []byte, v reflect.Value, _ int) []byte { return strconv.AppendInt(b, v.Int(), 10) }
+	case gotype.Uint:
+		return func(b []byte, v reflect.Value, _ int) []byte { return strconv.AppendUint(b, v.Uint(), 10) }
+	case gotype.Float:
+		bits := t.Bits()
+		return func(b []byte, v reflect.Value, _ int) []byte { return appendFloat(b, v.Float(), bits) }
+	case gotype.String:
+		return func(b []byte, v reflect.Value, _ int) []byte { return appendString(b, v.String()) }
+	case gotype.Bytes:
+		return func(b []byte, v reflect.Value, _ int) []byte {
+			return append(base64.StdEncoding.AppendEncode(append(b, '"'), v.Bytes()), '"')
+		}
+	case gotype.Time:
+		return writeTime
+	case gotype.Number, gotype.Text, gotype.Custom:
+		return writeByMethod
+	case gotype.Any:
+		cache := c.cache
+		return func(b []byte, v reflect.Value, depth int) []byte { return cache.dynamic(b, v.Elem(), deeper(depth)) }
+	case gotype.Pointer, gotype.Optional:
+		return wrapperWriter(c.compile(gotype.Elem(t)))
+	case gotype.Slice, gotype.Array:
+		return listWriter(c.compile(t.Elem()))
+	case gotype.Map:
+		return mapWriter(c.compile(t.Elem()))
+	case gotype.Struct:
+		return c.structWriter(t)
+	default:
+		return func([]byte, reflect.Value, int) []byte { panic(failure{fmt.Errorf("%s has no JSON form", t)}) }
+	}
+}
+
+func deeper(depth int) int {
+	if depth >= maxDepth {
+		panic(failure{errors.New("the value holds itself, or is nested more than 1000 levels deep")})
+	}
+	return depth + 1
+}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(failure{err})
+	}
+	return value
+}
+
+// address returns a pointer to v or to a copy, so that methods of either receiver are found.
+func address(v reflect.Value) any {
+	if v.CanAddr() {
+		return v.Addr().Interface()
+	}
+	p := reflect.New(v.Type())
+	p.Elem().Set(v)
+	return p.Interface()
+}
+
+func writeByMethod(b []byte, v reflect.Value, _ int) []byte {
+	return append(b, must(json.Marshal(address(v)))...)
+}
+
+func writeTime(b []byte, v reflect.Value, _ int) []byte {
+	t, _ := reflect.TypeAssert[time.Time](v)
+	return append(must(t.AppendText(append(b, '"'))), '"')
+}
+
+func wrapperWriter(inner *writer) writer {
+	return func(b []byte, v reflect.Value, depth int) []byte {
+		switch {
+		case v.Kind() == reflect.Pointer:
+			v = v.Elem()
+		case v.Field(gotype.OptionalPresent).Bool() && !v.Field(gotype.OptionalNull).Bool():
+			v = v.Field(gotype.OptionalValue)
+		default:
+			v = reflect.Value{}
+		}
+		if !v.IsValid() {
+			return append(b, "null"...)
+		}
+		return (*inner)(b, v, deeper(depth))
+	}
+}

@@ -1,0 +1,178 @@
+// Package gotype reads Go types the way encoding/json does, together with their struct tags. The
+// schema, the decoder and the encoder all start from it, so they cannot disagree about a type.
+package gotype
+
+import (
+	"encoding"
+	"encoding/json"
+	"reflect"
+	"strings"
+	"time"
+)
+
+// Kind is how a Go type appears in JSON.
+type Kind uint8
+
+// The kinds.
+const (
+	Unsupported Kind = iota
+	Bool
+	Int
+	Uint
+	Float
+	String
+	Number // json.Number
+	Bytes  // base64
+	Time
+	Duration
+	Text   // through its own text methods
+	Custom // through its own JSON methods
+	Any
+	File
+	Pointer
+	Optional
+	Slice
+	Array
+	Map
+	Struct
+)
+
+// Package resource imports this one, so its two special types are known by name.
+const resourcePackage = "github.com/praxis-go/praxis/resource"
+
+// The fields of resource.Optional.
+const (
+	OptionalValue = iota
+	OptionalPresent
+	OptionalNull
+)
+
+// Decoding returns the kind of t in a request.
+func Decoding(t reflect.Type) Kind {
+	kind := kindOf(t, reflect.TypeFor[json.Unmarshaler](), reflect.TypeFor[encoding.TextUnmarshaler]())
+	if kind == Any && t.NumMethod() > 0 {
+		return Unsupported
+	}
+	return kind
+}
+
+// Encoding returns the kind of t in a reply.
+func Encoding(t reflect.Type) Kind {
+	kind := kindOf(t, reflect.TypeFor[json.Marshaler](), reflect.TypeFor[encoding.TextMarshaler]())
+	if kind == File {
+		return Unsupported
+	}
+	return kind
+}
+
+func kindOf(t, viaJSON, viaText reflect.Type) Kind {
+	hasMethods := func(t, methods reflect.Type) bool { return reflect.PointerTo(t).Implements(methods) }
+	switch {
+	case t == reflect.TypeFor[time.Time]():
+		return Time
+	case t == reflect.TypeFor[time.Duration]():
+		return Duration
+	case t == reflect.TypeFor[json.Number]():
+		return Number
+	case t.PkgPath() == resourcePackage && t.Name() == "File":
+		return File
+	case t.PkgPath() == resourcePackage && strings.HasPrefix(t.Name(), "Optional["):
+		return Optional
+	case hasMethods(t, viaJSON):
+		return Custom
+	case hasMethods(t, viaText):
+		return Text
+	case t.Kind() == reflect.Slice && t.Elem().Kind() == reflect.Uint8 && kindOf(t.Elem(), viaJSON, viaText) == Uint:
+		return Bytes
+	case t.Kind() == reflect.Map:
+		if key := t.Key(); !hasMethods(key, viaText) && !plainKind(key).isKey() {
+			return Unsupported
+		}
+	}
+	return plainKind(t)
+}
+
+func plainKind(t reflect.Type) Kind {
+	switch t.Kind() {
+	case reflect.Bool:
+		return Bool
+	case reflect.Int, reflect.Int8, reflect.Int16, reflect.Int32, reflect.Int64:
+		return Int
+	case reflect.Uint, reflect.Uint8, reflect.Uint16, reflect.Uint32, reflect.Uint64:
+		return Uint
+	case reflect.Float32, reflect.Float64:
+		return Float
+	case reflect.String:
+		return String
+	case reflect.Interface:
+		return Any
+	case reflect.Pointer:
+		return Pointer
+	case reflect.Slice:
+		return Slice
+	case reflect.Array:
+		return Array
+	case reflect.Map:
+		return Map
+	case reflect.Struct:
+		return Struct
+	default:
+		return Unsupported
+	}
+}
+
+func (k Kind) isKey() bool { return k == String || k == Int || k == Uint }
+
+// Wraps reports whether k only adds absence or null to another kind.
+func (k Kind) Wraps() bool { return k == Pointer || k == Optional }
+
+// IsList reports whether k is a JSON array.
+func (k Kind) IsList() bool { return k == Slice || k == Array }
+
+// IsObject reports whether k is a JSON object.
+func (k Kind) IsObject() bool { return k == Map || k == Struct }
+
+// IsPlain reports whether k is a boolean, a number or a string without methods of its own.
+func (k Kind) IsPlain() bool { return k >= Bool && k <= String }
+
+// Elem returns what a pointer, an Optional, a list or a map holds.
+func Elem(t reflect.Type) reflect.Type {
+	if t.Kind() == reflect.Struct {
+		return t.Field(OptionalValue).Type
+	}
+	return t.Elem()
+}
+
+// Unwrap returns t without the pointers and Optionals around it.
+func Unwrap(t reflect.Type) reflect.Type {
+	for Decoding(t).Wraps() {
+		t = Elem(t)
+	}
+	return t
+}
+
+// Contains reports whether match holds for t or for any type inside it.
+func Contains(t reflect.Type, match func(reflect.Type) bool) bool {
+	seen := map[reflect.Type]bool{}
+	var visit func(reflect.Type) bool
+	visit = func(t reflect.Type) bool {
+		if seen[t] {
+			return false
+		}
+		seen[t] = true
+		if match(t) {
+			return true
+		}
+		kind := Decoding(t)
+		if kind != Struct {
+			return (kind.Wraps() || kind.IsList() || kind == Map) && visit(Elem(t))
+		}
+		for _, f := range Fields(t) {
+			if visit(f.Type) {
+				return true
+			}
+		}
+		return false
+	}
+	return visit(t)
+}

@@ -1,0 +1,120 @@
+package schema
+
+import (
+	"reflect"
+	"slices"
+
+	"github.com/invopop/jsonschema"
+
+	"github.com/praxis-go/praxis/internal/codec/gotype"
+	"github.com/praxis-go/praxis/internal/diag"
+)
+
+// ConditionComment marks the allOf entries that stand for required_if tags. The decoder enforces
+// those from the tags themselves.
+const ConditionComment = "required_if"
+
+func (r *reflection) addProperties(s *Schema, t reflect.Type, v Variant) {
+	v.Text = false
+	fields := gotype.Fields(t)
+	s.Properties = jsonschema.NewProperties()
+	for _, f := range fields {
+		if v.Reply && f.Tag.Has("writeOnly") {
+			continue
+		}
+		if !v.Reply && !f.Settable(t) {
+			r.fail(f.Label, "cannot be set through an embedded pointer to an unexported struct; embed the struct itself")
+		}
+		s.Properties.Set(f.Name, r.field(f, v))
+		if r.isRequired(f) {
+			s.Required = append(s.Required, f.Name)
+		}
+		s.OneOf = joinGroups(s.OneOf, f, "oneof_required")
+		s.AnyOf = joinGroups(s.AnyOf, f, "anyof_required")
+		if !v.Reply {
+			r.addConditions(s, f, fields)
+		}
+	}
+}
+
+func (r *reflection) isRequired(f gotype.Field) bool {
+	optional := f.Tag.Has("readOnly") || Default(f) != nil || len(f.Tag.Conditions) > 0
+	if f.Tag.Has("required") {
+		r.checkRequired(f)
+		return !optional
+	}
+	grouped := f.Tag.Values("oneof_required") != nil || f.Tag.Values("anyof_required") != nil
+	waived := f.Tag.Values("required") != nil // required=false
+	return !optional && !grouped && !waived && !f.OmitEmpty && !f.OmitZero && !gotype.Decoding(f.Type).Wraps()
+}
+
+func (r *reflection) checkRequired(f gotype.Field) {
+	if len(f.Tag.Conditions) > 0 {
+		r.fail(f.Label, "is both required and required_if; keep one")
+	}
+	if f.Tag.Values("default") != nil {
+		r.fail(f.Label, "is required, so its default could never apply; keep one")
+	}
+}
+
+// joinGroups adds f to the alternatives that its tag names.
+func joinGroups(groups []*Schema, f gotype.Field, keyword string) []*Schema {
+	for _, title := range f.Tag.Values(keyword) {
+		i := slices.IndexFunc(groups, func(g *Schema) bool { return g.Title == title })
+		if i < 0 {
+			i, groups = len(groups), append(groups, &Schema{Title: title})
+		}
+		groups[i].Required = append(groups[i].Required, f.Name)
+	}
+	return groups
+}
+
+// addConditions publishes f's conditions on its siblings. JSON Schema cannot say those on
+// parameters, so the property's description does.
+func (r *reflection) addConditions(s *Schema, f gotype.Field, siblings []gotype.Field) {
+	for _, c := range f.Tag.Conditions {
+		if c.In != "" && c.In != gotype.InPayload {
+			continue
+		}
+		i := slices.IndexFunc(siblings, func(other gotype.Field) bool { return other.Name == c.Name })
+		if i < 0 {
+			r.fail(f.Label, "required_if names %q, which is no sibling property%s", c.Name, diag.SuggestOrList(c.Name, Names(siblings)))
+			continue
+		}
+		s.AllOf = append(s.AllOf, &Schema{
+			Comments: ConditionComment,
+			If:       r.condition(c, f, siblings[i]),
+			Then:     &Schema{Required: []string{f.Name}},
+		})
+	}
+}
+
+func (r *reflection) condition(c gotype.Condition, f, sibling gotype.Field) *Schema {
+	s := &Schema{Required: []string{c.Name}}
+	if c.Values == nil {
+		return s
+	}
+	var values []any
+	for _, text := range c.Values {
+		value, err := Literal(sibling, text)
+		if err != nil {
+			r.fail(f.Label, "required_if: %v", err)
+		}
+		if reflect.DeepEqual(value, Default(sibling)) {
+			s.Required = nil
+		}
+		values = append(values, value)
+	}
+	s.Properties = jsonschema.NewProperties()
+	s.Properties.Set(c.Name, &Schema{Enum: values})
+	return s
+}
+
+// Names lists the JSON names of fields.
+func Names(fields []gotype.Field) []string {
+	names := make([]string, len(fields))
+	for i, f := range fields {
+		names[i] = f.Name
+	}
+	return names
+}

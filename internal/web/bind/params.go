@@ -1,0 +1,178 @@
+package bind
+
+import (
+	"net/http"
+	"reflect"
+	"strings"
+
+	"github.com/praxis-go/praxis/internal/codec/decode"
+	"github.com/praxis-go/praxis/internal/codec/gotype"
+	"github.com/praxis-go/praxis/internal/codec/schema"
+	"github.com/praxis-go/praxis/internal/web/body"
+	"github.com/praxis-go/praxis/internal/web/route"
+	"github.com/praxis-go/praxis/response"
+)
+
+// Param is one parameter of an action.
+type Param struct {
+	In, Name     string
+	Required     bool
+	List, Object bool
+	Comma        bool // a list's items may be joined by commas
+	Schema       *schema.Schema
+
+	field      gotype.Field
+	key        string // Name, canonical for a header
+	capture    int
+	node       *decode.Node
+	fallback   []byte
+	requiredIf []requirement
+}
+
+// slot gathers what was sent for one parameter.
+type slot struct {
+	text    string
+	count   int
+	entry   *decode.Entry // for a list or an object
+	fault   string        // why it cannot be read
+	present bool
+}
+
+func (s *slot) isSingle() bool {
+	return s.count == 1 && s.entry == nil && s.fault == "" && s.text != ""
+}
+
+func (s *slot) add(p *Param, text string) {
+	if !p.List && !p.Object {
+		s.text = text
+		s.count++
+		return
+	}
+	if s.entry == nil {
+		s.entry = &decode.Entry{}
+	}
+	if !p.Comma {
+		s.entry.Add(text)
+		return
+	}
+	for item := range strings.SplitSeq(text, ",") {
+		if p.In != gotype.InHeader {
+			s.entry.Add(item)
+		} else if item = strings.TrimSpace(item); item != "" { // RFC 9110, 5.6.1
+			s.entry.Add(item)
+		}
+	}
+}
+
+// BindParams fills the parameters of input, a pointer to the input struct. It returns the
+// conditions that hold, for BindPayload, and a refusal if there is one.
+func (in *Input) BindParams(r *http.Request, match *route.Match, input any, limits *body.Limits) (uint64, *Refusal) {
+	if !in.Validates() {
+		return 0, nil
+	}
+	var few [6]slot
+	slots, d := few[:min(len(in.Params), len(few))], onDemand{limits: limits}
+	if len(in.Params) > len(few) {
+		slots = make([]slot, len(in.Params))
+	}
+	if len(in.query) > 0 {
+		in.gatherQuery(&d, r.URL.RawQuery, slots)
+	}
+	v := reflect.ValueOf(input).Elem()
+	for i := range in.Params {
+		p, s := &in.Params[i], &slots[i]
+		p.gather(r, match, s)
+		if s.present = s.isSingle() && p.node.SetPlain(s.text, decode.Field(v, p.field.Index)); !s.present {
+			p.bind(&d, s, v)
+		}
+	}
+	var holds uint64
+	if in.conditions != nil {
+		holds = in.holding(v, slots)
+		in.requireParams(&d, slots, holds)
+	}
+	if in.checker && in.Payload == nil {
+		d.get().Check(input.(decode.Checker))
+	}
+	if d.decoder == nil {
+		return holds, nil
+	}
+	return holds, in.conclude(d.decoder, "the parameters")
+}
+
+// onDemand is a decoder that plain, valid parameters do without.
+type onDemand struct {
+	limits  *body.Limits
+	decoder *decode.Decoder
+}
+
+func (d *onDemand) get() *decode.Decoder {
+	if d.decoder == nil {
+		d.decoder = newDecoder(d.limits)
+	}
+	return d.decoder
+}
+
+func (in *Input) requireParams(d *onDemand, slots []slot, holds uint64) {
+	for i := range in.Params {
+		if p := &in.Params[i]; !slots[i].present && p.fallback == nil {
+			if detail := firstMet(p.requiredIf, holds); detail != "" {
+				d.get().Refuse(response.FieldError{In: p.In, At: p.Name, Rule: "required_if", Detail: detail})
+			}
+		}
+	}
+}
+
+func (p *Param) gather(r *http.Request, match *route.Match, s *slot) {
+	switch p.In {
+	case gotype.InPath:
+		s.add(p, match.Capture(p.capture))
+	case gotype.InHeader:
+		for _, line := range r.Header[p.key] {
+			s.add(p, line)
+		}
+		if p.key == "Host" && s.count == 0 { // net/http moves it out of the headers
+			s.add(p, r.Host)
+		}
+	case gotype.InCookie:
+		if cookie, err := r.Cookie(p.key); err == nil { // of several, the first has the closest path
+			s.add(p, cookie.Value)
+		} else if body.CountCookies(r, p.key) > 0 {
+			s.fault = "has characters that a cookie cannot hold; percent-encode them"
+		}
+	}
+}
+
+func (p *Param) bind(decoder *onDemand, s *slot, input reflect.Value) {
+	if s.count == 0 && s.entry == nil && s.fault == "" && p.fallback == nil && !p.Required {
+		return
+	}
+	d := decoder.get()
+	defer d.Name(len(d.Faults), p.In, p.Name)
+	s.present = true
+	switch {
+	case s.fault != "":
+		d.Refuse(response.FieldError{Rule: "encoding", Detail: s.fault})
+	case s.count > 1 || s.count == 1 && s.entry != nil:
+		d.Refuse(response.FieldError{Rule: "duplicate", Detail: "is given more than once"})
+	case s.count == 1 && !p.node.IsAbsent(s.text):
+		d.Text(p.node, s.text, decode.Field(input, p.field.Index))
+	case s.entry != nil && !s.entry.IsAbsent(p.node):
+		d.Param(p.node, s.entry, decode.Field(input, p.field.Index))
+	case p.fallback != nil:
+		s.present = false
+		d.Default(p.node, p.fallback, decode.Field(input, p.field.Index))
+	case p.Required:
+		s.present = false
+		d.Refuse(response.FieldError{Rule: "required", Detail: "is required"})
+	default:
+		s.present = false
+	}
+}
+
+// ClearParams empties the parameters of input, so that a rerun starts afresh.
+func (in *Input) ClearParams(input any) {
+	for i := range in.Params {
+		decode.Field(reflect.ValueOf(input).Elem(), in.Params[i].field.Index).SetZero()
+	}
+}

@@ -1,0 +1,83 @@
+package bind
+
+import (
+	"errors"
+	"net/http"
+	"strconv"
+
+	"github.com/praxis-go/praxis/internal/codec/decode"
+	"github.com/praxis-go/praxis/internal/codec/gotype"
+	"github.com/praxis-go/praxis/internal/diag"
+	"github.com/praxis-go/praxis/internal/web/body"
+	"github.com/praxis-go/praxis/response"
+)
+
+// Refusal is why input was not taken: either a list of faults, or one error with a status.
+type Refusal struct {
+	faults    []response.FieldError
+	truncated bool
+	part      string
+	err       error
+	accepted  string // for a 415
+}
+
+// Refuse returns the refusal for an error from reading the body.
+func Refuse(err error) *Refusal { return &Refusal{err: err} }
+
+// Response returns the problem to answer with.
+func (f *Refusal) Response() *response.Response {
+	r := response.Error(f.err)
+	if r == nil {
+		count := diag.Count(len(f.faults), "error")
+		if f.truncated {
+			count = "more than " + count
+		}
+		r = response.Problem(http.StatusBadRequest, count+" in "+f.part)
+		if f.truncated {
+			r.Body.(*response.ProblemDetails).Detail += "; only the first " + strconv.Itoa(len(f.faults)) + " are listed"
+		}
+	}
+	problem := r.Body.(*response.ProblemDetails)
+	problem.Errors, problem.Truncated = f.faults, f.truncated
+	switch {
+	case f.accepted != "":
+		r.Header.Set("Accept", f.accepted)
+	case errors.Is(f.err, body.ErrEncoding):
+		r.Header.Set("Accept-Encoding", "gzip")
+	case r.Status == http.StatusRequestTimeout:
+		r.Header.Set("Connection", "close")
+	}
+	return r
+}
+
+func newDecoder(limits *body.Limits) *decode.Decoder {
+	return decode.New(decode.Limits{Depth: limits.Depth, Errors: limits.Errors, Echo: limits.Echo})
+}
+
+// conclude releases d, and returns its faults as a refusal, or nil if there are none.
+func (in *Input) conclude(d *decode.Decoder, part string) *Refusal {
+	faults, truncated := d.Faults, d.Truncated
+	d.Release()
+	if len(faults) == 0 {
+		return nil
+	}
+	for i := range faults {
+		if faults[i].In == "" {
+			faults[i].In = in.sourceOf(faults[i].At)
+		}
+	}
+	return &Refusal{faults: faults, truncated: truncated, part: part}
+}
+
+// sourceOf tells where a fault lies that does not say so itself.
+func (in *Input) sourceOf(at string) string {
+	for i := range in.Params {
+		if in.Params[i].Name == at {
+			return in.Params[i].In
+		}
+	}
+	if in.Payload == nil {
+		return gotype.InQuery
+	}
+	return gotype.InPayload
+}

@@ -1,0 +1,146 @@
+package body
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"mime/multipart"
+	"net/http"
+	"os"
+
+	"github.com/praxis-go/praxis/internal/content"
+	"github.com/praxis-go/praxis/internal/diag"
+	"github.com/praxis-go/praxis/response"
+)
+
+func (f *Form) readParts(body io.Reader, boundary string, limits *Limits) error {
+	if boundary == "" {
+		return response.Errorf(http.StatusBadRequest, "the Content-Type multipart/form-data has no boundary parameter")
+	}
+	f.spool.memory = limits.UploadMemory
+	reader, textRoom := multipart.NewReader(body, boundary), limits.Body
+	for count := 1; ; count++ {
+		part, err := reader.NextPart()
+		switch {
+		case err == io.EOF: //nolint:errorlint // a wrapped EOF is a body that was cut off
+			_, err = io.Copy(io.Discard, body)
+			return err
+		case err != nil:
+			return malformed(body, err)
+		case count > limits.Parts:
+			return response.Errorf(http.StatusRequestEntityTooLarge, "the body has more than the limit of %s", diag.Count(limits.Parts, "part"))
+		case part.FormName() == "":
+			return response.Errorf(http.StatusBadRequest, "part %d has no Content-Disposition with a field name", count)
+		case part.FileName() != "":
+			err = f.readFile(part)
+		default:
+			err = f.readText(part, &textRoom)
+		}
+		if textRoom -= keptHeaders(part); textRoom < 0 {
+			return response.Errorf(http.StatusRequestEntityTooLarge, "the text fields are larger than the limit of %s", inBytes(limits.Body))
+		}
+		if err != nil {
+			return malformed(body, err)
+		}
+	}
+}
+
+// keptHeaders is the size of the headers that a part's names and type keep in memory.
+func keptHeaders(part *multipart.Part) int64 {
+	return int64(len(part.Header.Get("Content-Disposition")) + len(part.Header.Get("Content-Type")))
+}
+
+// malformed prefers the error of the body itself, which the multipart reader may have reworded.
+func malformed(body io.Reader, err error) error {
+	if s, ok := body.(*source); ok && hasStatus(s.err) {
+		return s.err
+	}
+	if hasStatus(err) {
+		return err
+	}
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+		return response.Errorf(http.StatusBadRequest, "the multipart body ends before its closing boundary")
+	}
+	return response.Errorf(http.StatusBadRequest, "the multipart body is malformed: %s", diag.Cut(err.Error(), 100))
+}
+
+func (f *Form) readText(part *multipart.Part, room *int64) error {
+	text, err := readAll(io.LimitReader(part, max(*room, *room+1)), 0)
+	if *room -= int64(len(text)); err != nil {
+		return err
+	}
+	text, err = convert(text, parameter(part.Header.Get("Content-Type"), "charset"))
+	f.add(part.FormName(), string(text))
+	return err
+}
+
+func (f *Form) readFile(part *multipart.Part) error {
+	data, size, err := f.spool.store(part)
+	name := part.FormName()
+	f.note(name)
+	f.Files[name] = append(f.Files[name], content.File{
+		Name:      content.FileName(part.FileName(), "file"),
+		MediaType: cmp.Or(part.Header.Get("Content-Type"), "application/octet-stream"),
+		Size:      size,
+		Data:      data,
+	})
+	return err
+}
+
+// spool keeps the files of one request: in memory while there is room, and from then on one after
+// the other in a single temporary file.
+type spool struct {
+	memory int64 // room left
+	file   *os.File
+	end    int64
+}
+
+func (s *spool) store(r io.Reader) (io.ReaderAt, int64, error) {
+	var chunks [][]byte
+	for size := int64(0); size <= s.memory; {
+		chunk, err := readAll(io.LimitReader(r, 64<<10), 0)
+		if err != nil {
+			return nil, 0, err
+		}
+		if len(chunk) == 0 {
+			s.memory -= size
+			return bytes.NewReader(bytes.Join(chunks, nil)), size, nil
+		}
+		chunks, size = append(chunks, chunk), size+int64(len(chunk))
+	}
+	s.memory = 0
+	start := s.end
+	for _, chunk := range chunks {
+		if _, err := s.Write(chunk); err != nil {
+			return nil, 0, err
+		}
+	}
+	_, err := io.Copy(s, r)
+	return io.NewSectionReader(s.file, start, s.end-start), s.end - start, err
+}
+
+// Write appends to the file. A failure here is the server's, not the client's.
+func (s *spool) Write(p []byte) (n int, err error) {
+	if s.file == nil {
+		s.file, err = os.CreateTemp("", "praxis-upload-*")
+	}
+	if err == nil {
+		n, err = s.file.Write(p)
+	}
+	if s.end += int64(n); err != nil {
+		return n, response.Errorf(http.StatusInternalServerError, "store an upload: %w", err)
+	}
+	return n, nil
+}
+
+func (s *spool) close() error {
+	if s.file == nil {
+		return nil
+	}
+	if err := errors.Join(s.file.Close(), os.Remove(s.file.Name())); err != nil {
+		return fmt.Errorf("remove an upload: %w", err)
+	}
+	return nil
+}

@@ -1,0 +1,253 @@
+package exchange
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"net/http"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/praxis-go/praxis/internal/content"
+	"github.com/praxis-go/praxis/internal/web/body"
+	"github.com/praxis-go/praxis/internal/web/buffer"
+	"github.com/praxis-go/praxis/internal/web/media"
+	"github.com/praxis-go/praxis/response"
+)
+
+// Send writes the reply. If that fails before the status is out, it returns the reply to try
+// instead.
+func Send(c *Context) *response.Response {
+	s := c.Open()
+	s.Settle()
+	s.undoHeaders()
+	r := s.Reply()
+	problem, isProblem := r.Body.(*response.ProblemDetails)
+	if isProblem && s.Endpoint.App.Render != nil && !s.more().rendered {
+		s.rare.rendered = true
+		r = rendered(c, r, problem)
+	}
+	status := cmp.Or(r.Status, http.StatusOK)
+	if status < 200 || status > 599 {
+		return s.Fail(fmt.Errorf("a reply cannot have the status %d", status))
+	}
+	out := outgoing{c: c, reply: r, status: status, checked: !isProblem}
+	// These two stages can refuse any request, so the contract does not list all their problems.
+	if isProblem && s.Endpoint.CheckReply != nil && problem.Stage != "load_request" && problem.Stage != "response" {
+		if err := s.Endpoint.CheckReply(status, nil); err != nil {
+			return s.Fail(err)
+		}
+	}
+	return out.send()
+}
+
+// rendered returns the app's rendering of a problem, which keeps the problem's headers.
+func rendered(c *Context, r *response.Response, problem *response.ProblemDetails) *response.Response {
+	own := *problem
+	own.Errors = slices.Clone(problem.Errors)
+	custom := c.Open().Endpoint.App.Render(c, &own)
+	if custom == nil {
+		return r
+	}
+	c.Open().logFailure(custom)
+	custom = custom.WithErr(r.Err())
+	custom.Status = cmp.Or(custom.Status, r.Status)
+	for name, values := range r.Header {
+		if custom.Header[name] == nil {
+			custom.Header[name] = values
+		}
+	}
+	return custom
+}
+
+// outgoing is one attempt to send a reply.
+type outgoing struct {
+	c       *Context
+	reply   *response.Response
+	status  int
+	checked bool // against the contract, where the app asks for that
+}
+
+func (o outgoing) send() *response.Response {
+	if s := o.c.Open(); o.status == http.StatusNotModified && len(s.Endpoint.App.Offers) > 1 {
+		AddVary(s.Writer.Header(), "Accept") // as its 200 has
+	}
+	if o.status == http.StatusNoContent || o.status == http.StatusResetContent || o.status == http.StatusNotModified {
+		return o.sendBytes("", nil)
+	}
+	switch body := o.reply.Body.(type) {
+	case nil:
+		return o.sendBytes("", nil)
+	case content.Bytes:
+		return o.sendBytes(cmp.Or(body.MediaType, "application/octet-stream"), body.Data)
+	case content.Stream:
+		return o.sendStream(body)
+	case content.Download:
+		return o.sendDownload(body)
+	case content.Handler:
+		return o.handOver(body.Handler)
+	}
+	return o.sendValue()
+}
+
+func (o outgoing) sendValue() *response.Response {
+	s := o.c.Open()
+	app, value := s.Endpoint.App, o.reply.Body
+	buf := buffer.Get()
+	defer buf.Release()
+	contentType := media.JSON
+	if problem, ok := value.(*response.ProblemDetails); ok {
+		contentType, value = media.Problem, withStatus(problem, o.status)
+	} else if len(app.Offers) > 1 && o.reply.Header.Get("Content-Type") == "" {
+		contentType = app.Offers[max(media.Choose(s.request.Header["Accept"], app.Offers), 0)]
+		AddVary(s.Writer.Header(), "Accept")
+	}
+	var err error
+	if encoder, ok := app.Encoders[contentType]; ok {
+		var own strings.Builder // user code never sees a pooled buffer
+		contentType, err = encoder.ContentType, encoder.Encode(&own, app.JSON.Redact(value))
+		buf.B = append(buf.B, own.String()...)
+	} else {
+		buf.B, err = app.JSON.Append(buf.B, value, s.Endpoint.Result)
+	}
+	if err != nil {
+		return s.Fail(fmt.Errorf("encode the %T of the reply: %w", value, err))
+	}
+	return o.sendBytes(contentType, buf.B)
+}
+
+// withStatus keeps a problem in step with a reply whose status was changed (RFC 9457, 3.1.2).
+func withStatus(problem *response.ProblemDetails, status int) *response.ProblemDetails {
+	if problem == nil || problem.Status == status {
+		return problem
+	}
+	own, plain := *problem, response.Problem(status, "").Body.(*response.ProblemDetails)
+	if own.Status = status; own.Type == plain.Type {
+		own.Title = plain.Title
+	}
+	return &own
+}
+
+// net/http works out the length of a body that fits its buffer.
+const countedByServer = 2048
+
+func (o outgoing) sendBytes(contentType string, body []byte) *response.Response {
+	s := o.c.Open()
+	if failed := o.check(contentType, body); failed != nil {
+		return failed
+	}
+	header, isHead := o.prepare(contentType), s.received.Method == http.MethodHead
+	if len(body) >= countedByServer || isHead && len(body) > 0 {
+		header["Content-Length"] = []string{strconv.Itoa(len(body))}
+	} else if len(header) > 1 && !isHead {
+		delete(header, "Content-Length")
+	}
+	o.commit(o.status)
+	if len(body) > 0 && !isHead {
+		n, _ := s.Writer.Write(body) // only the client's leaving makes it fail
+		s.Size = int64(n)
+	}
+	s.Complete = true
+	return nil
+}
+
+func (o outgoing) check(contentType string, body []byte) *response.Response {
+	s := o.c.Open()
+	if s.Endpoint.CheckReply == nil || !o.checked {
+		return nil
+	}
+	if !media.IsJSON(media.Essence(contentType)) {
+		body = nil
+	}
+	if err := s.Endpoint.CheckReply(o.status, body); err != nil {
+		return s.Fail(err)
+	}
+	return nil
+}
+
+// prepare lays the reply's headers over those of the context.
+func (o outgoing) prepare(contentType string) http.Header {
+	s := o.c.Open()
+	header := s.Writer.Header()
+	if len(s.Endpoint.App.HeaderHooks) > 0 {
+		s.saveHeaders()
+	}
+	if contentType != "" {
+		s.contentType[0] = contentType
+		header["Content-Type"] = s.contentType[:]
+	}
+	for name, values := range o.reply.Header {
+		if name = http.CanonicalHeaderKey(name); name == "Set-Cookie" || name == "Vary" {
+			header[name] = slices.Concat(header[name], values)
+		} else {
+			header[name] = slices.Clone(values)
+		}
+	}
+	if o.status == http.StatusUnauthorized && s.Endpoint.Guard != nil && header["Www-Authenticate"] == nil {
+		header["Www-Authenticate"] = s.Endpoint.Guard.Challenges("")
+	}
+	return header
+}
+
+// AddVary adds name to the Vary header, unless it is there.
+func AddVary(header http.Header, name string) {
+	if !slices.Contains(header["Vary"], name) {
+		header.Add("Vary", name)
+	}
+}
+
+// saveHeaders prepares for user code that may fail after the headers were laid out.
+func (s *State) saveHeaders() {
+	if r := s.more(); r.undo == nil {
+		r.undo = s.Writer.Header().Clone()
+	}
+}
+
+func (s *State) undoHeaders() {
+	if s.rare != nil && s.rare.undo != nil {
+		clear(s.Writer.Header())
+		maps.Copy(s.Writer.Header(), s.rare.undo)
+		s.rare.undo = nil
+	}
+}
+
+// commit writes the status, after which the reply cannot change.
+func (o outgoing) commit(status int) {
+	s := o.c.Open()
+	o.runHeaderHooks(status)
+	if status != http.StatusSwitchingProtocols {
+		s.abandonBody()
+	}
+	s.Sent, s.Status = true, status
+	s.Writer.WriteHeader(status)
+}
+
+func (o outgoing) runHeaderHooks(status int) {
+	s := o.c.Open()
+	if hooks := s.Endpoint.App.HeaderHooks; len(hooks) > 0 && !s.more().hooksRan {
+		s.rare.hooksRan = true
+		for _, hook := range hooks {
+			hook(o.c, status, s.Writer.Header())
+		}
+	}
+}
+
+func (s *State) abandonBody() {
+	if r := s.received; r.ContentLength != 0 && r.ProtoMajor == 1 && s.Body.IsPending() {
+		body.Abandon(s.Writer, s.Endpoint.Limits.Stall)
+	}
+}
+
+// SendLastResort answers 500 without calling any user code.
+func (s *State) SendLastResort() {
+	s.undoHeaders()
+	s.Writer.Header().Set("Content-Type", media.Problem)
+	s.Writer.Header().Del("Content-Length")
+	s.Sent, s.Complete, s.Status = true, true, http.StatusInternalServerError
+	s.Writer.WriteHeader(s.Status)
+	if s.received.Method != http.MethodHead {
+		n, _ := s.Writer.Write([]byte(`{"type":"about:blank","title":"Internal Server Error","status":500}`))
+		s.Size = int64(n)
+	}
+}
