@@ -14,7 +14,6 @@ import (
 	"github.com/praxis-go/praxis/internal/codec/schema"
 	"github.com/praxis-go/praxis/internal/decl"
 	"github.com/praxis-go/praxis/internal/diag"
-	"github.com/praxis-go/praxis/internal/sealed"
 	"github.com/praxis-go/praxis/internal/web/access"
 	"github.com/praxis-go/praxis/internal/web/bind"
 	"github.com/praxis-go/praxis/internal/web/body"
@@ -96,7 +95,7 @@ func (b *builder) build() (*built, error) {
 		job.Targets, routes = append(job.Targets, m.Target), append(routes, route.Route{Method: m.action.Method, Pattern: m.pattern})
 	}
 	job.Targets = append(job.Targets, found.unrouted)
-	plans := sealed.Value[decl.Compiler[*pipeline.Step, pipeline.Observer]](pipeline.Default())(job)
+	plans := pipeline.Default().Compile(job)
 	unrouted := &exchange.Endpoint{App: &b.shared, Limits: b.settings(found.unrouted).Limits}
 	if err := b.Err(); err != nil {
 		return nil, err

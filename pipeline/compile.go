@@ -12,19 +12,20 @@ import (
 	"github.com/praxis-go/praxis/stage"
 )
 
-// compile makes a plan for each target.
-func compile(job decl.Job[Observer]) []decl.Plan[*Step] {
-	defaults, callbacks := newGraph(job.WithAuth), selector{reaches: map[*decl.Callback]*reach{}}
+// Compile makes a plan for each of an app's actions, starting from g. It is for package app, whose
+// Build calls it: no other program can make its argument.
+func (g Graph) Compile(job decl.Job[Observer]) []decl.Plan[*Step] {
+	defaults, callbacks := cmp.Or(g.stages, Default().stages), selector{reaches: map[*decl.Callback]*reach{}}
 	plans := make([]decl.Plan[*Step], len(job.Targets))
 	for i, t := range job.Targets {
-		g := edited(defaults.clone(), t, job.Mistakes)
-		checkOrder(g, t, job.Mistakes)
+		own := edited(defaults.clone(job.WithAuth), t, job.Mistakes)
+		checkOrder(own, t, job.Mistakes)
 		var stages []string
 		if t.Action != "" || len(job.Targets) == 1 { // beside actions, this graph's request part never runs
-			stages = g.paths()
+			stages = own.paths()
 		}
 		p := planner{hooks: callbacks.hooks(t, append(stages, string(stage.Response))), observers: job.Observers}
-		plans[i] = p.plan(g, t)
+		plans[i] = p.plan(own, t)
 	}
 	callbacks.report(job.Mistakes)
 	return plans

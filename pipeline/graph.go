@@ -13,16 +13,16 @@ import (
 )
 
 // Graph is the stage graph that every action starts from. It prints itself.
-type Graph sealed.Box[decl.Compiler[*Step, Observer]]
+type Graph struct{ stages *graph }
 
 // Default returns the graph of an app without edits and without a security scheme. For the plan of
 // one of your actions, see the Routes method of an app.
-func Default() Graph { return Graph(sealed.Wrap(decl.Compiler[*Step, Observer](compile))) }
+func Default() Graph { return Graph{newGraph()} }
 
 // String draws the graph as a tree.
-func (Graph) String() string {
+func (g Graph) String() string {
 	job := decl.Job[Observer]{Targets: []decl.Target{{Resource: "resource", Action: "action"}}, Mistakes: new(diag.Mistakes)}
-	return compile(job)[0].Root.String()
+	return g.Compile(job)[0].Root.String()
 }
 
 // graph is the stages of one action, while they are being edited.
@@ -32,20 +32,21 @@ type graph struct {
 	taken map[stage.Path]diag.Site
 }
 
-func newGraph(withAuth bool) *graph {
+func newGraph() *graph {
 	var nodes []*decl.Node
 	for _, s := range stage.Defaults() {
-		if n := sealed.Value[decl.Node](s); withAuth || n.Name != string(stage.Auth) {
-			nodes = append(nodes, &n)
-		}
+		nodes = append(nodes, new(sealed.Value[decl.Node](s)))
 	}
 	last := len(nodes) - 1
 	request := &decl.Node{Name: string(stage.Request), Group: true, Builtin: true, Children: nodes[:last:last]}
 	return &graph{request: request, response: nodes[last]}
 }
 
-func (g *graph) clone() *graph {
-	return &graph{g.request.Clone(), g.response, map[stage.Path]diag.Site{}}
+// clone returns a copy to edit. It has the auth stage only for an app with a security scheme.
+func (g *graph) clone(withAuth bool) *graph {
+	request := g.request.Clone()
+	request.Children = slices.DeleteFunc(request.Children, func(n *decl.Node) bool { return !withAuth && n.Name == string(stage.Auth) })
+	return &graph{request, g.response, map[stage.Path]diag.Site{}}
 }
 
 func childPath(parent stage.Path, name string) stage.Path {

@@ -22,13 +22,13 @@ func loadRequest(c *Context) *response.Response {
 		return from(LoadRequest, response.Problem(http.StatusBadRequest, "this action takes no Content-Range; send the whole body"))
 	}
 	if s.Body != nil || !body.HasBody(r) { // a body can be read only once, so a rerun repeats the result
-		return s.LoadRefusal()
+		return s.Refusal
 	}
 	s.Body = new(body.Body)
 	if refusal := e.Input.Load(s.Body, s.Writer, r, &e.Limits); refusal != nil {
-		return s.SetLoadRefusal(from(LoadRequest, refusal.Response()))
+		s.Refusal = from(LoadRequest, refusal.Response())
 	}
-	return nil
+	return s.Refusal
 }
 
 func acceptable(accept, offers []string) bool {

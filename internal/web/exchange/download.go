@@ -11,14 +11,14 @@ import (
 	"github.com/praxis-go/praxis/response"
 )
 
-func (o outgoing) sendDownload(body content.Download) *response.Response {
-	s := o.c.Open()
-	if failed := o.check("", nil); failed != nil {
+func (a attempt) sendDownload(body content.Download) *response.Response {
+	s := a.c.Open()
+	if failed := a.check("", nil); failed != nil {
 		return failed
 	}
-	w, method := o.begin(body.MediaType), s.request.Method
+	w, method := a.begin(body.MediaType), s.request.Method
 	// Ranges are for GET, and any other method has had its effect before a condition could stop it.
-	if file, ok := body.Reader.(io.ReadSeeker); ok && o.status == http.StatusOK && (method == http.MethodGet || method == http.MethodHead) {
+	if file, ok := body.Reader.(io.ReadSeeker); ok && a.status == http.StatusOK && (method == http.MethodGet || method == http.MethodHead) {
 		if _, err := file.Seek(0, io.SeekCurrent); err == nil { // a pipe is a file that cannot
 			return serveFile(w, s.request, file)
 		}

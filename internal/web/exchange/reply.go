@@ -15,6 +15,33 @@ import (
 // StatusClientGone is what logs and metrics show for a request whose client hung up first.
 const StatusClientGone = 499
 
+// outgoing is the reply. The action and callbacks choose it, and the response stage sends it.
+type outgoing struct {
+	Writer http.ResponseWriter
+
+	reply     *response.Response
+	result    response.Response // spares the common reply an allocation
+	actionRan bool
+
+	// The rest is the response stage's.
+	Sent        bool      // the status is written
+	Complete    bool      // so is the whole body
+	Aborted     bool      // the connection is to be broken; see Break
+	Status      int       // as sent
+	Size        int64     // of the body, as sent
+	contentType [1]string // spares the header an allocation
+}
+
+// replyNotes is what a reply with a failure, a file or a hook has to remember.
+type replyNotes struct {
+	closers  []io.Closer
+	logged   *response.Response
+	undo     http.Header // the headers before a reply that may yet fail
+	broken   error
+	rendered bool
+	hooksRan bool
+}
+
 // Reply returns what would be sent now.
 func (s *State) Reply() *response.Response {
 	if s.Shortcut != nil {
@@ -52,15 +79,6 @@ func (s *State) SetResult(status int, body any) {
 	s.reply = r
 }
 
-// Cut makes r the shortcut, unless it is too late for that, and returns it as the app maps it.
-func (s *State) Cut(r *response.Response, origin *Place) *response.Response {
-	if r == s.Shortcut || s.Sent {
-		return r
-	}
-	s.Shortcut, s.Origin = s.adopt(r), origin
-	return s.Shortcut
-}
-
 // Break has the connection broken at the end. The first cause stays.
 func (s *State) Break(cause error) {
 	if !s.Aborted {
@@ -73,16 +91,7 @@ func (s *State) Broken() error {
 	if !s.Aborted {
 		return nil
 	}
-	return s.rare.broken
-}
-
-// Abort starts a shortcut that ends in a broken connection, and that nothing can replace.
-func (s *State) Abort(cause error, origin *Place) *response.Response {
-	if s.ClientGone() {
-		s.Break(context.Canceled)
-	}
-	s.Break(cause)
-	return s.Cut(response.Error(response.Errorf(http.StatusInternalServerError, "%w", cause)), origin)
+	return s.extra.broken
 }
 
 // adopt is the one door for replies from user code.
@@ -140,7 +149,7 @@ func (s *State) Settle() {
 
 func (s *State) logFailure(r *response.Response) {
 	if r.Status >= 500 && r.Err() != nil && !s.Aborted && !sameError(s.more().logged.Err(), r.Err()) {
-		s.rare.logged = r
+		s.extra.logged = r
 		attrs := []any{"error", r.Err(), "status", r.Status}
 		if s.Origin != nil {
 			attrs = append(attrs, "stage", s.Origin.Stage)

@@ -25,14 +25,14 @@ func Send(c *Context) *response.Response {
 	r := s.Reply()
 	problem, isProblem := r.Body.(*response.ProblemDetails)
 	if isProblem && s.Endpoint.App.Render != nil && !s.more().rendered {
-		s.rare.rendered = true
+		s.extra.rendered = true
 		r = rendered(c, r, problem)
 	}
 	status := cmp.Or(r.Status, http.StatusOK)
 	if status < 200 || status > 599 {
 		return s.Fail(fmt.Errorf("a reply cannot have the status %d", status))
 	}
-	out := outgoing{c: c, reply: r, status: status, checked: !isProblem}
+	out := attempt{c: c, reply: r, status: status, checked: !isProblem}
 	// These two stages can refuse any request, so the contract does not list all their problems.
 	if isProblem && s.Endpoint.CheckReply != nil && problem.Stage != "load_request" && problem.Stage != "response" {
 		if err := s.Endpoint.CheckReply(status, nil); err != nil {
@@ -61,45 +61,45 @@ func rendered(c *Context, r *response.Response, problem *response.ProblemDetails
 	return custom
 }
 
-// outgoing is one attempt to send a reply.
-type outgoing struct {
+// attempt is one try at sending a reply.
+type attempt struct {
 	c       *Context
 	reply   *response.Response
 	status  int
 	checked bool // against the contract, where the app asks for that
 }
 
-func (o outgoing) send() *response.Response {
-	if s := o.c.Open(); o.status == http.StatusNotModified && len(s.Endpoint.App.Offers) > 1 {
+func (a attempt) send() *response.Response {
+	if s := a.c.Open(); a.status == http.StatusNotModified && len(s.Endpoint.App.Offers) > 1 {
 		AddVary(s.Writer.Header(), "Accept") // as its 200 has
 	}
-	if o.status == http.StatusNoContent || o.status == http.StatusResetContent || o.status == http.StatusNotModified {
-		return o.sendBytes("", nil)
+	if a.status == http.StatusNoContent || a.status == http.StatusResetContent || a.status == http.StatusNotModified {
+		return a.sendBytes("", nil)
 	}
-	switch body := o.reply.Body.(type) {
+	switch body := a.reply.Body.(type) {
 	case nil:
-		return o.sendBytes("", nil)
+		return a.sendBytes("", nil)
 	case content.Bytes:
-		return o.sendBytes(cmp.Or(body.MediaType, "application/octet-stream"), body.Data)
+		return a.sendBytes(cmp.Or(body.MediaType, "application/octet-stream"), body.Data)
 	case content.Stream:
-		return o.sendStream(body)
+		return a.sendStream(body)
 	case content.Download:
-		return o.sendDownload(body)
+		return a.sendDownload(body)
 	case content.Handler:
-		return o.handOver(body.Handler)
+		return a.handOver(body.Handler)
 	}
-	return o.sendValue()
+	return a.sendValue()
 }
 
-func (o outgoing) sendValue() *response.Response {
-	s := o.c.Open()
-	app, value := s.Endpoint.App, o.reply.Body
+func (a attempt) sendValue() *response.Response {
+	s := a.c.Open()
+	app, value := s.Endpoint.App, a.reply.Body
 	buf := buffer.Get()
 	defer buf.Release()
 	contentType := media.JSON
 	if problem, ok := value.(*response.ProblemDetails); ok {
-		contentType, value = media.Problem, withStatus(problem, o.status)
-	} else if len(app.Offers) > 1 && o.reply.Header.Get("Content-Type") == "" {
+		contentType, value = media.Problem, withStatus(problem, a.status)
+	} else if len(app.Offers) > 1 && a.reply.Header.Get("Content-Type") == "" {
 		contentType = app.Offers[max(media.Choose(s.request.Header["Accept"], app.Offers), 0)]
 		AddVary(s.Writer.Header(), "Accept")
 	}
@@ -114,7 +114,7 @@ func (o outgoing) sendValue() *response.Response {
 	if err != nil {
 		return s.Fail(fmt.Errorf("encode the %T of the reply: %w", value, err))
 	}
-	return o.sendBytes(contentType, buf.B)
+	return a.sendBytes(contentType, buf.B)
 }
 
 // withStatus keeps a problem in step with a reply whose status was changed (RFC 9457, 3.1.2).
@@ -132,18 +132,18 @@ func withStatus(problem *response.ProblemDetails, status int) *response.ProblemD
 // net/http works out the length of a body that fits its buffer.
 const countedByServer = 2048
 
-func (o outgoing) sendBytes(contentType string, body []byte) *response.Response {
-	s := o.c.Open()
-	if failed := o.check(contentType, body); failed != nil {
+func (a attempt) sendBytes(contentType string, body []byte) *response.Response {
+	s := a.c.Open()
+	if failed := a.check(contentType, body); failed != nil {
 		return failed
 	}
-	header, isHead := o.prepare(contentType), s.received.Method == http.MethodHead
+	header, isHead := a.prepare(contentType), s.received.Method == http.MethodHead
 	if len(body) >= countedByServer || isHead && len(body) > 0 {
 		header["Content-Length"] = []string{strconv.Itoa(len(body))}
 	} else if len(header) > 1 && !isHead {
 		delete(header, "Content-Length")
 	}
-	o.commit(o.status)
+	a.commit(a.status)
 	if len(body) > 0 && !isHead {
 		n, _ := s.Writer.Write(body) // only the client's leaving makes it fail
 		s.Size = int64(n)
@@ -152,23 +152,23 @@ func (o outgoing) sendBytes(contentType string, body []byte) *response.Response 
 	return nil
 }
 
-func (o outgoing) check(contentType string, body []byte) *response.Response {
-	s := o.c.Open()
-	if s.Endpoint.CheckReply == nil || !o.checked {
+func (a attempt) check(contentType string, body []byte) *response.Response {
+	s := a.c.Open()
+	if s.Endpoint.CheckReply == nil || !a.checked {
 		return nil
 	}
 	if !media.IsJSON(media.Essence(contentType)) {
 		body = nil
 	}
-	if err := s.Endpoint.CheckReply(o.status, body); err != nil {
+	if err := s.Endpoint.CheckReply(a.status, body); err != nil {
 		return s.Fail(err)
 	}
 	return nil
 }
 
 // prepare lays the reply's headers over those of the context.
-func (o outgoing) prepare(contentType string) http.Header {
-	s := o.c.Open()
+func (a attempt) prepare(contentType string) http.Header {
+	s := a.c.Open()
 	header := s.Writer.Header()
 	if len(s.Endpoint.App.HeaderHooks) > 0 {
 		s.saveHeaders()
@@ -177,14 +177,14 @@ func (o outgoing) prepare(contentType string) http.Header {
 		s.contentType[0] = contentType
 		header["Content-Type"] = s.contentType[:]
 	}
-	for name, values := range o.reply.Header {
+	for name, values := range a.reply.Header {
 		if name = http.CanonicalHeaderKey(name); name == "Set-Cookie" || name == "Vary" {
 			header[name] = slices.Concat(header[name], values)
 		} else {
 			header[name] = slices.Clone(values)
 		}
 	}
-	if o.status == http.StatusUnauthorized && s.Endpoint.Guard != nil && header["Www-Authenticate"] == nil {
+	if a.status == http.StatusUnauthorized && s.Endpoint.Guard != nil && header["Www-Authenticate"] == nil {
 		header["Www-Authenticate"] = s.Endpoint.Guard.Challenges("")
 	}
 	return header
@@ -205,17 +205,17 @@ func (s *State) saveHeaders() {
 }
 
 func (s *State) undoHeaders() {
-	if s.rare != nil && s.rare.undo != nil {
+	if s.extra != nil && s.extra.undo != nil {
 		clear(s.Writer.Header())
-		maps.Copy(s.Writer.Header(), s.rare.undo)
-		s.rare.undo = nil
+		maps.Copy(s.Writer.Header(), s.extra.undo)
+		s.extra.undo = nil
 	}
 }
 
 // commit writes the status, after which the reply cannot change.
-func (o outgoing) commit(status int) {
-	s := o.c.Open()
-	o.runHeaderHooks(status)
+func (a attempt) commit(status int) {
+	s := a.c.Open()
+	a.runHeaderHooks(status)
 	if status != http.StatusSwitchingProtocols {
 		s.abandonBody()
 	}
@@ -223,12 +223,12 @@ func (o outgoing) commit(status int) {
 	s.Writer.WriteHeader(status)
 }
 
-func (o outgoing) runHeaderHooks(status int) {
-	s := o.c.Open()
+func (a attempt) runHeaderHooks(status int) {
+	s := a.c.Open()
 	if hooks := s.Endpoint.App.HeaderHooks; len(hooks) > 0 && !s.more().hooksRan {
-		s.rare.hooksRan = true
+		s.extra.hooksRan = true
 		for _, hook := range hooks {
-			hook(o.c, status, s.Writer.Header())
+			hook(a.c, status, s.Writer.Header())
 		}
 	}
 }

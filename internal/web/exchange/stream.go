@@ -15,7 +15,7 @@ import (
 
 // lazyWriter sends the status with the first write, so that an early failure is still a clean reply.
 type lazyWriter struct {
-	outgoing
+	attempt
 	flushes bool
 	failed  bool   // a write did, so the client is gone
 	hijack  func() // called when a handler takes the connection
@@ -78,10 +78,10 @@ func (w *lazyWriter) Hijack() (net.Conn, *bufio.ReadWriter, error) {
 }
 
 // begin lays out the headers for a body that user code produces.
-func (o outgoing) begin(contentType string) *lazyWriter {
-	o.c.Open().saveHeaders()
-	o.prepare(contentType)
-	return &lazyWriter{outgoing: o}
+func (a attempt) begin(contentType string) *lazyWriter {
+	a.c.Open().saveHeaders()
+	a.prepare(contentType)
+	return &lazyWriter{attempt: a}
 }
 
 // end finishes a produced body. A failure after the status went out leaves it incomplete, which
@@ -114,12 +114,12 @@ func (s *State) outlive() (context.Context, context.CancelFunc) {
 	}
 }
 
-func (o outgoing) sendStream(body content.Stream) *response.Response {
-	s := o.c.Open()
-	if failed := o.check("", nil); failed != nil {
+func (a attempt) sendStream(body content.Stream) *response.Response {
+	s := a.c.Open()
+	if failed := a.check("", nil); failed != nil {
 		return failed
 	}
-	w := o.begin(body.MediaType)
+	w := a.begin(body.MediaType)
 	if s.received.Method == http.MethodHead {
 		return w.end(nil)
 	}
@@ -137,8 +137,8 @@ func (o outgoing) sendStream(body content.Stream) *response.Response {
 	return w.end(err)
 }
 
-func (o outgoing) handOver(handler http.Handler) *response.Response {
-	s := o.c.Open()
+func (a attempt) handOver(handler http.Handler) *response.Response {
+	s := a.c.Open()
 	ctx, cancel := s.outlive()
 	defer cancel()
 	r := s.request.WithContext(ctx)
@@ -148,7 +148,7 @@ func (o outgoing) handOver(handler http.Handler) *response.Response {
 		}
 		r.Body = s.Body.Received(s.Writer, r, &s.Endpoint.Limits)
 	}
-	w, stop := o.begin(""), func() bool { return false }
+	w, stop := a.begin(""), func() bool { return false }
 	w.hijack = func() { stop = context.AfterFunc(s.Endpoint.App.Stopping, cancel) }
 	defer func() { stop() }()
 	handler.ServeHTTP(w, r)

@@ -1,0 +1,32 @@
+package decl
+
+import (
+	"github.com/praxis-go/praxis/internal/decl/tree"
+	"github.com/praxis-go/praxis/internal/diag"
+	"github.com/praxis-go/praxis/stage"
+)
+
+// Node is a stage in a graph.
+type Node = tree.Node[stage.Func]
+
+// Op is what an edit does. Its value is the name of the function in package pipeline.
+type Op string
+
+// The operations.
+const (
+	InsertBefore Op = "InsertBefore"
+	InsertAfter  Op = "InsertAfter"
+	Append       Op = "Append"
+	MoveBefore   Op = "MoveBefore"
+	MoveAfter    Op = "MoveAfter"
+	Replace      Op = "Replace"
+	Remove       Op = "Remove"
+)
+
+// Edit is a pipeline.Edit.
+type Edit struct {
+	Op        Op
+	At, Moved stage.Path
+	Node      Node
+	Site      diag.Site
+}

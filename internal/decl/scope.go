@@ -1,0 +1,54 @@
+package decl
+
+import (
+	"sync/atomic"
+
+	"github.com/praxis-go/praxis/internal/diag"
+	"github.com/praxis-go/praxis/internal/sealed"
+)
+
+// Scope is what an app, a group, a resource, an action and a trait have in common.
+type Scope struct {
+	Level     string // "app", "group", "resource", "action" or "trait"
+	Name      string
+	Site      diag.Site
+	Callbacks []Callback
+	Edits     []Edit
+	Settings  []Setting
+	Traits    []*Scope
+
+	frozen atomic.Bool
+}
+
+// Freeze ends all changes to s.
+func (s *Scope) Freeze() { s.frozen.Store(true) }
+
+// Changing panics if s was built, and names the method that was called.
+func (s *Scope) Changing(method string) {
+	if s.frozen.Load() {
+		panic("praxis: " + method + " was called on the " + s.String() + " after Build; declare everything before Build or Run")
+	}
+}
+
+func (s *Scope) String() string {
+	if s.Name == "" {
+		return s.Level
+	}
+	return s.Level + " " + s.Name
+}
+
+// Add appends sealed declarations to one of the lists of s.
+func Add[T any, B sealed.Of[T]](s *Scope, method string, list *[]T, boxes []B) {
+	s.Changing(method)
+	for _, box := range boxes {
+		*list = append(*list, sealed.Value[T](box))
+	}
+}
+
+// Include appends traits to s.
+func Include[B sealed.Of[*Scope]](s *Scope, traits []*B) {
+	s.Changing("Include")
+	for _, trait := range traits {
+		s.Traits = append(s.Traits, sealed.Follow[Scope](trait))
+	}
+}

@@ -1,0 +1,57 @@
+package decl
+
+import (
+	"reflect"
+
+	"github.com/praxis-go/praxis/internal/diag"
+	"github.com/praxis-go/praxis/internal/web/access"
+	"github.com/praxis-go/praxis/internal/web/body"
+)
+
+// Setting is a resource.Setting.
+type Setting struct {
+	Apply   func(*Settings)
+	Site    diag.Site
+	Secures bool // it is a resource.Secure
+}
+
+// Settings is what the settings of all its scopes say about one action.
+type Settings struct {
+	Accepts, Produces []string
+	AllowUnknown      bool
+	PayloadSchema     string
+	Limits            body.Limits
+	Security          []access.Requirement
+
+	Summary, Description string
+	Tags                 []string
+	Deprecated, Hidden   bool
+	Example              any
+	RequestHeaders       []Header
+	Replies              []Reply
+	ReplyHeaders         map[int][]Header
+
+	// Mistakes is what the setting that is being applied has to report.
+	Mistakes []error
+}
+
+// Check reports mistake unless ok.
+func (s *Settings) Check(ok bool, mistake error) {
+	if !ok {
+		s.Mistakes = append(s.Mistakes, mistake)
+	}
+}
+
+// Header has the fields of resource.Header.
+type Header struct {
+	Name        string
+	Description string
+	Required    bool
+}
+
+// Reply is a documented reply.
+type Reply struct {
+	Status      int
+	Description string
+	Body        reflect.Type
+}

@@ -1,0 +1,72 @@
+package exchange
+
+import (
+	"net/http"
+	"net/netip"
+	"slices"
+	"strings"
+
+	"github.com/praxis-go/praxis/internal/web/body"
+	"github.com/praxis-go/praxis/internal/web/route"
+	"github.com/praxis-go/praxis/response"
+)
+
+func parseIP(text string) netip.Addr {
+	if withPort, err := netip.ParseAddrPort(text); err == nil {
+		return withPort.Addr().Unmap()
+	}
+	ip, _ := netip.ParseAddr(text) // the zero Addr stands for none
+	return ip.Unmap()
+}
+
+// Request returns the request, with the context that was set last.
+func (s *State) Request() *http.Request {
+	if s.extra != nil && s.extra.ctx != nil {
+		s.request, s.extra.ctx = s.request.WithContext(s.extra.ctx), nil
+	}
+	return s.request
+}
+
+// OwnRequest makes the request a copy that may be rewritten without affecting the caller's.
+func (s *State) OwnRequest() { s.request = s.Request().Clone(s.Context()) }
+
+// Input returns the pointer to the action's input, or nil if there is no action.
+func (s *State) Input() any {
+	if s.input == nil && s.Endpoint.NewInput != nil {
+		s.input = s.Endpoint.NewInput()
+	}
+	return s.input
+}
+
+// SetInput puts a ready input in place of the action's own.
+func (s *State) SetInput(input any) { s.input = input }
+
+// ClientIP follows X-Forwarded-For from its end, for as long as the sender is a trusted proxy.
+func (s *State) ClientIP() netip.Addr {
+	client := parseIP(s.request.RemoteAddr)
+	hops := strings.Split(strings.Join(s.request.Header["X-Forwarded-For"], ","), ",")
+	for _, hop := range slices.Backward(hops) {
+		trusted := slices.ContainsFunc(s.Endpoint.App.Proxies, func(p netip.Prefix) bool { return p.Contains(client) })
+		sender := parseIP(strings.TrimSpace(hop))
+		if !trusted || !sender.IsValid() {
+			break
+		}
+		client = sender
+	}
+	return client
+}
+
+// incoming is the request, and what the stages have made of it.
+type incoming struct {
+	received *http.Request // its context ends when the client hangs up
+	request  *http.Request // as user code sees it
+
+	Match route.Match // by routing
+
+	Body    *body.Body         // by load_request; nil until then, and if there is none
+	Refusal *response.Response // by load_request, for a rerun to repeat
+
+	input       any    // by the validate stages
+	Holds       uint64 // by headers_and_params: the conditions on parameters that are met
+	ParamsBound bool   // by headers_and_params
+}
