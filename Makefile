@@ -6,9 +6,11 @@
 # make bench    compares with other frameworks; bench/Makefile has the options, and wrk and soak
 # make scale    measures how time and memory grow with the size of a body
 # make dist     writes praxisd's archives and their checksums to dist/
-# make apidiff  BASE=<commit> lists the changes since then that would break a caller
+# make apidiff  fails on a change that would break a caller of the last release, or of BASE=<commit>
 # make tidy     tidies the go.mod of every module
 
+# The last release.
+BASE ?= 5f683fd
 FUZZ_TIME ?= 5m
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
@@ -36,13 +38,14 @@ e2e:
 	cd e2e && go test -count=1 -timeout 20m ./...
 
 fuzz:
-	for target in Payload Query Form Tag; do go test ./internal/web/bind -run '^$$' -fuzz "^Fuzz$$target$$" -fuzztime $(FUZZ_TIME) -fuzzminimizetime 1s || exit 1; done
+	grep -ro '^func Fuzz[A-Za-z]*' internal --include='*_test.go' | while IFS=': ' read -r file _ target; do \
+		go test "./$${file%/*}" -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZ_TIME) -fuzzminimizetime 1s || exit 1; done
 
 bench wrk soak:
 	@$(MAKE) --no-print-directory -C bench $@
 
 scale:
-	go test ./internal/web/bind -run '^$$' -bench 'Scale|Upload'
+	go test -p 1 ./internal/codec/decode ./internal/web/body -run '^$$' -bench 'Scale|Upload'
 
 dist:
 	rm -rf dist
@@ -50,8 +53,9 @@ dist:
 
 # apidiff succeeds whatever it finds, so its output decides.
 apidiff:
-	@test -n '$(BASE)' || { echo 'name the commit to compare with: make apidiff BASE=<commit>'; exit 1; }
-	@set -e; old=$$(mktemp -d); trap 'rm -rf "$$old"' EXIT; module=$$(go list -m); \
+	@if ! git cat-file -e '$(BASE)^{commit}' 2>/dev/null; then \
+		echo 'apidiff: skipped, since the history here does not have $(BASE)'; test '$(origin BASE)' = file; exit; fi; \
+	set -e; old=$$(mktemp -d); trap 'rm -rf "$$old"' EXIT; module=$$(go list -m); \
 	git archive -o "$$old/tree.tar" '$(BASE)'; tar -xf "$$old/tree.tar" -C "$$old"; \
 	(cd "$$old" && $(APIDIFF) -m -w api $$module); \
 	$(APIDIFF) -m -incompatible "$$old/api" $$module >"$$old/changes" 2>"$$old/notes" || { cat "$$old/notes"; exit 1; }; \

@@ -153,3 +153,16 @@ func TestChangingADeclarationAfterBuildPanics(t *testing.T) {
 	require.NoError(t, err)
 	assert.Same(t, first, second)
 }
+
+func TestHumasTagsThatGuardAFieldStopTheBuild(t *testing.T) {
+	type user struct {
+		Admin    bool   `json:"admin" readOnly:"true"`
+		Password string `json:"password" writeOnly:"true"`
+		Both     string `json:"both" writeOnly:"true" jsonschema:"writeOnly"`
+	}
+	a, _ := testkit.App(app.Config{}, testkit.Typed[struct{}, user]("a"))
+	_, err := a.Build()
+	assert.ErrorContains(t, err, "2 mistakes")
+	assert.ErrorContains(t, err, `user.Admin: the readOnly tag is not read; write jsonschema:"readOnly"`)
+	assert.ErrorContains(t, err, `user.Password: the writeOnly tag is not read`)
+}

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"io"
 	"net"
-	"net/http"
 	"net/http/httptest"
 	"os"
 	"os/exec"
@@ -34,41 +33,6 @@ func TestMain(m *testing.M) {
 	goleak.VerifyTestMain(m)
 }
 
-var loopback = app.Config{Addr: "127.0.0.1:0"}
-
-// server is a running app.
-type server struct {
-	url    string
-	client *http.Client
-	stop   func() error
-}
-
-func run(t *testing.T, a *app.App) server {
-	t.Helper()
-	ctx, cancel := context.WithCancel(context.Background())
-	ended := make(chan error, 1)
-	go func() { ended <- a.Run(ctx) }()
-	s := server{client: &http.Client{Transport: new(http.Transport)}, stop: sync.OnceValue(func() error { cancel(); return <-ended })}
-	t.Cleanup(func() {
-		s.client.CloseIdleConnections()
-		_ = s.stop() // a test that cares has checked it
-	})
-	addr, err := a.Addr(t.Context())
-	require.NoError(t, err)
-	s.url = "http://" + addr.String()
-	return s
-}
-
-func (s server) get(path string) (string, error) {
-	reply, err := s.client.Get(s.url + path)
-	if err != nil {
-		return "", err
-	}
-	defer reply.Body.Close()
-	body, err := io.ReadAll(reply.Body)
-	return string(body), err
-}
-
 type journal []string
 
 func (j *journal) event(name string, err error) func(context.Context) error {
@@ -81,21 +45,21 @@ func TestEventsRunByPriorityThenRegistration(t *testing.T) {
 	a.OnPostShutdown(j.event("post", nil)).OnPreShutdown(j.event("pre1", errors.New("pre1 failed"))).OnPreShutdown(j.event("pre2", nil)).
 		OnStart(j.event("late", nil), app.Priority(1)).OnStart(j.event("start1", nil)).OnStart(j.event("start2", nil)).OnStart(j.event("early", nil), app.Priority(-1)).
 		OnInit(func(ctx context.Context, config *app.Config) error {
-			config.Addr = loopback.Addr
+			config.Addr = testkit.Loopback.Addr
 			a.Mount(resource.New("late", "/late", resource.GET("a", "", testkit.OK)))
 			return j.event("init", nil)(ctx)
 		})
-	s := run(t, a)
-	body, err := s.get("/late")
+	s := testkit.Run(t, a)
+	body, err := s.Get("/late")
 	require.NoError(t, err)
 	assert.Equal(t, `"ok"`, body)
-	assert.Regexp(t, `^OnPreShutdown \S+ \(\S+run_test.go:\d+\): pre1 failed$`, s.stop().Error())
+	assert.Regexp(t, `^OnPreShutdown \S+ \(\S+run_test.go:\d+\): pre1 failed$`, s.Stop().Error())
 	assert.Equal(t, "init early start1 start2 late pre1 pre2 post", strings.Join(j, " "))
 	assert.ErrorContains(t, a.Run(t.Context()), "already started")
 }
 
 func TestAFailedStartStillShutsDown(t *testing.T) {
-	taken, err := net.Listen("tcp", loopback.Addr)
+	taken, err := net.Listen("tcp", testkit.Loopback.Addr)
 	require.NoError(t, err)
 	defer taken.Close()
 	failed := errors.New("no database")
@@ -133,16 +97,16 @@ func blocking(entered, release chan struct{}) *resource.Action {
 
 func TestShutdownDrainsRunningRequests(t *testing.T) {
 	entered, release := make(chan struct{}), make(chan struct{})
-	a, log := testkit.App(app.Config{Addr: loopback.Addr, AccessLog: true}, blocking(entered, release))
+	a, log := testkit.App(app.Config{Addr: testkit.Loopback.Addr, AccessLog: true}, blocking(entered, release))
 	a.OnPreShutdown(func(context.Context) error {
 		time.AfterFunc(50*time.Millisecond, func() { close(release) })
 		return nil
 	}).
 		OnPostShutdown(func(context.Context) error { assert.Contains(t, log.String(), "status=200"); return nil })
-	s := run(t, a)
+	s := testkit.Run(t, a)
 	var stopping sync.WaitGroup
-	stopping.Go(func() { <-entered; assert.NoError(t, s.stop()) })
-	body, err := s.get("/")
+	stopping.Go(func() { <-entered; assert.NoError(t, s.Stop()) })
+	body, err := s.Get("/")
 	stopping.Wait()
 	require.NoError(t, err)
 	assert.Equal(t, `"finished"`, body)
@@ -150,14 +114,14 @@ func TestShutdownDrainsRunningRequests(t *testing.T) {
 
 func TestTheGracePeriodBoundsTheDrain(t *testing.T) {
 	entered := make(chan struct{})
-	a, _ := testkit.App(app.Config{Addr: loopback.Addr, GracePeriod: 30 * time.Millisecond}, blocking(entered, nil))
-	s := run(t, a)
+	a, _ := testkit.App(app.Config{Addr: testkit.Loopback.Addr, GracePeriod: 30 * time.Millisecond}, blocking(entered, nil))
+	s := testkit.Run(t, a)
 	var stopping sync.WaitGroup
 	stopping.Go(func() {
 		<-entered
-		assert.EqualError(t, s.stop(), "the grace period ended with 1 request still running")
+		assert.EqualError(t, s.Stop(), "the grace period ended with 1 request still running")
 	})
-	_, err := s.get("/")
+	_, err := s.Get("/")
 	stopping.Wait()
 	assert.Error(t, err)
 }
@@ -167,25 +131,25 @@ func TestTLSWithHTTP2OnTheCallersListener(t *testing.T) {
 	donor.EnableHTTP2 = true
 	donor.StartTLS()
 	defer donor.Close()
-	listener, err := net.Listen("tcp", loopback.Addr)
+	listener, err := net.Listen("tcp", testkit.Loopback.Addr)
 	require.NoError(t, err)
 	config := donor.TLS.Clone()
 	config.NextProtos = nil
 	a, _ := testkit.App(app.Config{Listener: listener, TLS: config},
 		resource.GET("a", "/", func(c *stage.Context, _ *struct{}) (string, error) { return c.Request().Proto, nil }))
-	run(t, a)
-	body, err := server{url: "https://" + listener.Addr().String(), client: donor.Client()}.get("/")
+	testkit.Run(t, a)
+	body, err := testkit.Server{URL: "https://" + listener.Addr().String(), Client: donor.Client()}.Get("/")
 	require.NoError(t, err)
 	assert.Equal(t, `"HTTP/2.0"`, body)
 }
 
 func TestSlowHeadersAndIdleConnectionsAreClosed(t *testing.T) {
 	for sent, config := range map[string]app.Config{
-		"GET / HTTP/1.1\r\n":                {Addr: loopback.Addr, HeaderTimeout: 30 * time.Millisecond},
-		"GET / HTTP/1.1\r\nHost: a\r\n\r\n": {Addr: loopback.Addr, IdleTimeout: 30 * time.Millisecond},
+		"GET / HTTP/1.1\r\n":                {Addr: testkit.Loopback.Addr, HeaderTimeout: 30 * time.Millisecond},
+		"GET / HTTP/1.1\r\nHost: a\r\n\r\n": {Addr: testkit.Loopback.Addr, IdleTimeout: 30 * time.Millisecond},
 	} {
 		a, _ := testkit.App(config)
-		conn, err := net.Dial("tcp", strings.TrimPrefix(run(t, a).url, "http://"))
+		conn, err := net.Dial("tcp", strings.TrimPrefix(testkit.Run(t, a).URL, "http://"))
 		require.NoError(t, err)
 		require.NoError(t, conn.SetDeadline(time.Now().Add(8*time.Second)))
 		_, _ = io.WriteString(conn, sent)
@@ -197,7 +161,7 @@ func TestSlowHeadersAndIdleConnectionsAreClosed(t *testing.T) {
 
 // runUntilSignalled is the process that the signal test starts.
 func runUntilSignalled() {
-	a, _ := testkit.App(loopback, testkit.Replying("a", testkit.Always(response.New(200, nil))))
+	a, _ := testkit.App(testkit.Loopback, testkit.Replying("a", testkit.Always(response.New(200, nil))))
 	say := func(text string) func(context.Context) error {
 		return func(context.Context) error { _, err := os.Stdout.WriteString(text); return err }
 	}

@@ -21,3 +21,8 @@ func Taking(in reflect.Type, settings ...resource.Setting) *app.App {
 	a, _ := App(app.Config{}, action)
 	return a
 }
+
+// StructOf returns a struct with one field.
+func StructOf(name string, zero any, tag string) reflect.Type {
+	return reflect.StructOf([]reflect.StructField{{Name: name, Type: reflect.TypeOf(zero), Tag: reflect.StructTag(tag)}})
+}

@@ -46,16 +46,16 @@ type search struct {
 }
 
 func TestDefaultsGoByPresence(t *testing.T) {
-	e := serve[search](t)
+	e := testkit.Serve[search](t)
 	for query, want := range map[string]int{"": 20, "limit=0": 0, "limit=": 20, "limit=007": 7, "limit=+5": 5, "limit=1e2": 100, "limit=-3": -3, "limit=1.0": 1} {
-		assert.Equal(t, want, e.bound("/?"+query, "").Limit, query)
+		assert.Equal(t, want, e.Bound("/?"+query, "").Limit, query)
 	}
-	assert.Equal(t, search{Paging: &Paging{20}}, e.bound("/?wait=&ip=&since=&maybe=&on=&other=1&&", ""), "empty values of non-strings are absent")
-	assert.Equal(t, new(""), e.bound("/?q=", "").Q)
+	assert.Equal(t, search{Paging: &Paging{20}}, e.Bound("/?wait=&ip=&since=&maybe=&on=&other=1&&", ""), "empty values of non-strings are absent")
+	assert.Equal(t, new(""), e.Bound("/?q=", "").Q)
 }
 
 func TestABadParameterIsNamedWithItsValue(t *testing.T) {
-	e := serve[search](t)
+	e := testkit.Serve[search](t)
 	for query, want := range map[string]string{
 		"limit=abc":          `limit type: must be an integer, not the string "abc"`,
 		"limit=1.5":          `limit type: must be an integer, not the number 1.5`,
@@ -80,54 +80,54 @@ func TestABadParameterIsNamedWithItsValue(t *testing.T) {
 		"filter[state]=ajar": `filter enum: [state] must be one of "open", "closed", not "ajar"`,
 		"filter=open":        `filter type: must be an object, not the string "open"`,
 	} {
-		assert.Equal(t, []string{"query " + want}, e.faults("/?"+query, ""), query)
+		assert.Equal(t, []string{"query " + want}, e.Faults("/?"+query, ""), query)
 	}
-	assert.Len(t, e.faults("/?limit=x&small=-1", "", "X-Tenant: a", "X-Tenant: b", "Cookie: visits=many"), 4, "all at once")
-	assert.Equal(t, []string{"cookie visits encoding: has characters that a cookie cannot hold; percent-encode them"}, e.faults("/", "", `Cookie: visits=a\b`))
+	assert.Len(t, e.Faults("/?limit=x&small=-1", "", "X-Tenant: a", "X-Tenant: b", "Cookie: visits=many"), 4, "all at once")
+	assert.Equal(t, []string{"cookie visits encoding: has characters that a cookie cannot hold; percent-encode them"}, e.Faults("/", "", `Cookie: visits=a\b`))
 }
 
 func TestBooleansInTheirUsualSpellings(t *testing.T) {
-	e := serve[search](t)
+	e := testkit.Serve[search](t)
 	for yes, no := range map[string]string{"true": "false", "True": "False", "TRUE": "FALSE", "1": "0", "on": "off", "yes": "no"} {
-		assert.True(t, e.bound("/?on="+yes, "").On, yes)
-		assert.False(t, e.bound("/?on="+no, "").On, no)
+		assert.True(t, e.Bound("/?on="+yes, "").On, yes)
+		assert.False(t, e.Bound("/?on="+no, "").On, no)
 	}
 }
 
 func TestListsAndObjectsInTheQuery(t *testing.T) {
-	e := serve[search](t)
+	e := testkit.Serve[search](t)
 	for query, want := range map[string][]string{
 		"tag=a&tag=b": {"a", "b"}, "tag[]=a&tag%5B%5D=b": {"a", "b"}, "tag[10]=b&tag[9]=a": {"a", "b"}, "tag=a,b": {"a,b"}, "tag=": {}, "": nil,
 	} {
-		assert.Equal(t, want, e.bound("/?"+query, "").Tags, query)
+		assert.Equal(t, want, e.Bound("/?"+query, "").Tags, query)
 	}
-	assert.Equal(t, []int{1, 2, 3}, e.bound("/?ids=1,2&ids=3", "").IDs)
-	in := e.bound("/?filter[state]=open&filter[sizes][]=4&filter[sizes][]=5&label[a+b]=c;d", "")
+	assert.Equal(t, []int{1, 2, 3}, e.Bound("/?ids=1,2&ids=3", "").IDs)
+	in := e.Bound("/?filter[state]=open&filter[sizes][]=4&filter[sizes][]=5&label[a+b]=c;d", "")
 	assert.Equal(t, []any{"open", []int{4, 5}, map[string]string{"a b": "c;d"}}, []any{in.Filter.State, in.Filter.Sizes, in.Labels})
 }
 
 func TestTimesDurationsAndTextTypes(t *testing.T) {
-	e := serve[search](t)
+	e := testkit.Serve[search](t)
 	for _, since := range []string{"2026-03-01T10:00:00%2B01:00", "2026-03-01T10:00:00+01:00", "2026-03-01%2010:00:00+01:00", "2026-03-01t09:00:00z"} {
-		assert.Equal(t, time.Date(2026, 3, 1, 9, 0, 0, 0, time.UTC), e.bound("/?since="+since, "").Since.UTC(), since)
+		assert.Equal(t, time.Date(2026, 3, 1, 9, 0, 0, 0, time.UTC), e.Bound("/?since="+since, "").Since.UTC(), since)
 	}
-	in := e.bound("/?wait=90s&ip=::1&level=warn&big=123456789012345678901234567890&maybe=0", "")
+	in := e.Bound("/?wait=90s&ip=::1&level=warn&big=123456789012345678901234567890&maybe=0", "")
 	assert.Equal(t, []any{90 * time.Second, netip.IPv6Loopback(), slog.LevelWarn, "123456789012345678901234567890", resource.Optional[int]{Present: true}},
 		[]any{*in.Wait, *in.IP, in.Level, in.Big.String(), in.Maybe})
 }
 
 func TestHeadersAndCookies(t *testing.T) {
-	e := serve[search](t)
-	in := e.bound("/", "", "X-TENANT: acme, inc", "X-Flags: a, b,", "x-flags: c", "Cookie: other=1; visits=3; visits=4")
+	e := testkit.Serve[search](t)
+	in := e.Bound("/", "", "X-TENANT: acme, inc", "X-Flags: a, b,", "x-flags: c", "Cookie: other=1; visits=3; visits=4")
 	assert.Equal(t, []any{"acme, inc", []string{"a", "b", "c"}, 3}, []any{in.Tenant, in.Flags, in.Visits})
 }
 
 func TestARequiredParameterMayBeZero(t *testing.T) {
-	e := serve[struct {
+	e := testkit.Serve[struct {
 		N int `query:"n" jsonschema:"required"`
 	}](t)
-	assert.Zero(t, e.bound("/?n=0", "").N)
-	assert.Equal(t, []string{"query n required: is required"}, e.faults("/?n=", ""))
+	assert.Zero(t, e.Bound("/?n=0", "").N)
+	assert.Equal(t, []string{"query n required: is required"}, e.Faults("/?n=", ""))
 }
 
 func TestEachFieldHasOneSource(t *testing.T) {

@@ -1,4 +1,4 @@
-package app_test
+package openapi_test
 
 import (
 	"encoding/json"
@@ -23,7 +23,7 @@ type Account struct {
 
 func contract(t *testing.T) []byte {
 	type update struct {
-		withName
+		testkit.WithName
 		Tags    []string `query:"tags,comma" jsonschema:"deprecated"`
 		Payload Account
 	}
@@ -32,7 +32,7 @@ func contract(t *testing.T) []byte {
 		resource.ReplyHeader(200, resource.Header{Name: "ETag"}),
 	)
 	a, _ := testkit.App(app.Config{Name: "shop", Version: "2"},
-		resource.DELETE("remove", "/u/{id}", echo[withID]),
+		resource.DELETE("remove", "/u/{id}", testkit.Echo[testkit.WithID]),
 		resource.PUT("update", "/u/{name}", func(_ *stage.Context, in *update) (*Account, error) { return &in.Payload, nil }).Include(tenanted).With(
 			resource.Summary("Update"), resource.Description("Renames *one*."), resource.Tags("users"), resource.Deprecated(), resource.PayloadExample(Account{Name: "a"}),
 			resource.Accepts("application/json", "application/x-www-form-urlencoded"), resource.Secure(auth.Require("token").Scopes("write"), auth.Anyone()),
@@ -98,7 +98,7 @@ func TestTheDefsOfAPayloadSchemaAreComponents(t *testing.T) {
 }
 
 func TestAPlainParameterHidesARestInTheContract(t *testing.T) {
-	plain, rest := func() *resource.Action { return resource.GET("plain", "/f/{name}", echo[withName]) }, func() *resource.Action { return resource.GET("rest", "/f/{name...}", echo[withName]) }
+	plain, rest := func() *resource.Action { return resource.GET("plain", "/f/{name}", testkit.Echo[testkit.WithName]) }, func() *resource.Action { return resource.GET("rest", "/f/{name...}", testkit.Echo[testkit.WithName]) }
 	for _, actions := range [][]*resource.Action{{plain(), rest()}, {rest(), plain()}} {
 		a, _ := testkit.App(app.Config{}, actions...)
 		document, err := a.OpenAPI()

@@ -1,4 +1,4 @@
-package app_test
+package exchange_test
 
 import (
 	"bufio"
@@ -30,16 +30,16 @@ func TestAStreamThatFailsNeverLooksComplete(t *testing.T) {
 		}).WithHeader("Cache-Control", "max-age=60"))
 	}
 	fail := func() error { return errors.New("disk failed") }
-	a, log := testkit.App(loopback,
+	a, log := testkit.App(testkit.Loopback,
 		testkit.Replying("whole", streaming("all", func() error { return nil })), testkit.Replying("early", streaming("", fail)),
 		testkit.Replying("late", streaming("half", fail)), testkit.Replying("panic", streaming("half", func() error { panic("boom") })),
 	)
-	s := run(t, a)
+	s := testkit.Run(t, a)
 	for path, want := range map[string]error{"/whole": nil, "/late": io.ErrUnexpectedEOF, "/panic": io.ErrUnexpectedEOF} {
-		_, err := s.get(path)
+		_, err := s.Get(path)
 		assert.Equal(t, want, err, path)
 	}
-	reply, err := s.client.Get(s.url + "/early")
+	reply, err := s.Client.Get(s.URL + "/early")
 	require.NoError(t, err)
 	defer reply.Body.Close()
 	assert.Equal(t, []any{500, ""}, []any{reply.StatusCode, reply.Header.Get("Cache-Control")})
@@ -47,7 +47,7 @@ func TestAStreamThatFailsNeverLooksComplete(t *testing.T) {
 }
 
 func TestEventsArriveAtOnceAndEndAtShutdown(t *testing.T) {
-	a, log := testkit.App(loopback, replying(response.Events(func(ctx context.Context, s *response.EventStream) error {
+	a, log := testkit.App(testkit.Loopback, replying(response.Events(func(ctx context.Context, s *response.EventStream) error {
 		assert.Error(t, s.Send(response.Event{Name: "a\nb"}))
 		assert.NoError(t, s.Send(response.Event{Name: "tick", ID: "1", Retry: time.Second, Data: " a\r\nb\rc\n"}))
 		assert.NoError(t, s.Send(response.Event{Retry: time.Second}))
@@ -61,8 +61,8 @@ func TestEventsArriveAtOnceAndEndAtShutdown(t *testing.T) {
 		c.SetContext(ctx)
 		return next(c)
 	}))
-	s := run(t, a)
-	reply, err := s.client.Get(s.url + "/a")
+	s := testkit.Run(t, a)
+	reply, err := s.Client.Get(s.URL + "/a")
 	require.NoError(t, err)
 	defer reply.Body.Close()
 	assert.Equal(t, "text/event-stream", reply.Header.Get("Content-Type"))
@@ -72,7 +72,7 @@ func TestEventsArriveAtOnceAndEndAtShutdown(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, want, string(got))
 
-	require.NoError(t, s.stop())
+	require.NoError(t, s.Stop())
 	_, err = io.ReadAll(reply.Body)
 	assert.NoError(t, err, "the stream ends cleanly")
 	assert.NotContains(t, log.String(), "ERROR")
@@ -80,13 +80,13 @@ func TestEventsArriveAtOnceAndEndAtShutdown(t *testing.T) {
 
 func TestAStreamEndsQuietlyWhenTheClientLeaves(t *testing.T) {
 	ended := make(chan error, 1)
-	a, log := testkit.App(loopback, replying(response.Stream("text/plain", func(ctx context.Context, w io.Writer) error {
+	a, log := testkit.App(testkit.Loopback, replying(response.Stream("text/plain", func(ctx context.Context, w io.Writer) error {
 		_, _ = io.WriteString(w, "first\n")
 		<-ctx.Done()
 		return errors.New("the query was interrupted")
 	})))
-	s := run(t, a.Use(callbacks.Finally(stage.Response, func(c *stage.Context) { ended <- c.Aborted() })))
-	reply, err := s.client.Get(s.url + "/a")
+	s := testkit.Run(t, a.Use(callbacks.Finally(stage.Response, func(c *stage.Context) { ended <- c.Aborted() })))
+	reply, err := s.Client.Get(s.URL + "/a")
 	require.NoError(t, err)
 	_, err = bufio.NewReader(reply.Body).ReadString('\n')
 	require.NoError(t, err)

@@ -1,4 +1,4 @@
-package bind_test
+package decode_test
 
 import (
 	"fmt"
@@ -25,27 +25,27 @@ type plain struct {
 }
 
 func TestNumbersThatTheTokenizerWouldMisreadAreExactOrRefused(t *testing.T) {
-	e := serve[body[plain]](t)
-	assert.Equal(t, plain{Small: -1, Large: -1}, e.bound("/", `{"large":-1,"small":-1}`).Payload, "a store keeps to its field")
-	assert.Equal(t, 18446744073709.551616, e.bound("/", `{"ratio":18446744073709.551616}`).Payload.Ratio)
-	assert.Equal(t, 9007199254740.993, e.bound("/", `{"ratio":9007199254740.993}`).Payload.Ratio)
-	e.refuses(map[string]string{
+	e := testkit.Serve[testkit.Body[plain]](t)
+	assert.Equal(t, plain{Small: -1, Large: -1}, e.Bound("/", `{"large":-1,"small":-1}`).Payload, "a store keeps to its field")
+	assert.Equal(t, 18446744073709.551616, e.Bound("/", `{"ratio":18446744073709.551616}`).Payload.Ratio)
+	assert.Equal(t, 9007199254740.993, e.Bound("/", `{"ratio":9007199254740.993}`).Payload.Ratio)
+	e.Refuses(map[string]string{
 		`{"large":21000000000000000000}`: "/large format: must be within the range of int64, not 21000000000000000000",
 		`{"small":2147483648}`:           "/small maximum: must be at most 2147483647, not 2147483648",
 		`{"ratio":0e999}`:                "/ratio format: must be a number whose length and exponent are at most 400, not 0e999",
 	})
 	for _, malformed := range []string{`{"ratio":1-2}`, `{"large":1+2}`, `{"large":01}`, `{"on":tru}`, "{\"text\":\"\x01null}"} {
-		assert.Contains(t, e.faults("/", malformed)[0], "syntax", malformed)
+		assert.Contains(t, e.Faults("/", malformed)[0], "syntax", malformed)
 	}
 }
 
 func TestALongListSharesNothingWithAnotherRequest(t *testing.T) {
-	e := serve[body[[]plain]](t)
+	e := testkit.Serve[testkit.Body[[]plain]](t)
 	list := func(item string, n int) string { return "[" + strings.Repeat(item+",", n-1) + item + "]" }
 	for _, n := range []int{5, 100, 10_000} { // the last is too large to be pooled
-		first := e.bound("/", list(`{"text":"first","small":1}`, n)).Payload
-		assert.Len(t, e.faults("/", list(`{"on":true,"large":"x"}`, 50)), 50)
-		second := e.bound("/", list(`{"ratio":2}`, n)).Payload
+		first := e.Bound("/", list(`{"text":"first","small":1}`, n)).Payload
+		assert.Len(t, e.Faults("/", list(`{"on":true,"large":"x"}`, 50)), 50)
+		second := e.Bound("/", list(`{"ratio":2}`, n)).Payload
 		require.Len(t, first, n)
 		require.Len(t, second, n)
 		for i := range n {
@@ -67,9 +67,9 @@ func (k *keeper) Check() []response.FieldError {
 }
 
 func TestAnAddressThatAMethodSawIsNotReused(t *testing.T) {
-	e := serve[body[[]keeper]](t)
-	first := e.bound("/", `[{"n":1},{"n":1},{"n":1},{"n":1},{"n":1},{"n":1}]`).Payload
-	e.bound("/", `[{"n":2},{"n":2},{"n":2},{"n":2},{"n":2},{"n":2}]`)
+	e := testkit.Serve[testkit.Body[[]keeper]](t)
+	first := e.Bound("/", `[{"n":1},{"n":1},{"n":1},{"n":1},{"n":1},{"n":1}]`).Payload
+	e.Bound("/", `[{"n":2},{"n":2},{"n":2},{"n":2},{"n":2},{"n":2}]`)
 	assert.Equal(t, 1, first[5].self.N)
 }
 

@@ -1,4 +1,4 @@
-package app_test
+package lint_test
 
 import (
 	"mime/multipart"
@@ -9,18 +9,12 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/praxis-go/praxis/app"
-	"github.com/praxis-go/praxis/apptest"
 	"github.com/praxis-go/praxis/auth"
-	"github.com/praxis-go/praxis/callbacks"
 	"github.com/praxis-go/praxis/internal/testkit"
 	"github.com/praxis-go/praxis/resource"
 	"github.com/praxis-go/praxis/response"
 	"github.com/praxis-go/praxis/stage"
 )
-
-func typed[In, Out any](name string) *resource.Action {
-	return resource.POST(name, "/"+name, func(*stage.Context, *In) (out Out, _ error) { return out, nil })
-}
 
 func warnings(t *testing.T, a *app.App, log *testkit.Log) string {
 	t.Helper()
@@ -55,7 +49,7 @@ func TestBuildWarnsOnceOfEachLikelySlip(t *testing.T) {
 		ETag string `header:"ETag"`
 		Body string
 	}
-	a, log := testkit.App(app.Config{}, typed[input, *output]("a"), typed[input, output]("b"), typed[lowerCase, *struct{}]("c"),
+	a, log := testkit.App(app.Config{}, testkit.Typed[input, *output]("a"), testkit.Typed[input, output]("b"), testkit.Typed[lowerCase, *struct{}]("c"),
 		resource.GET("d", "/:id", testkit.OK))
 	got := warnings(t, a.Scheme(token), log)
 
@@ -78,39 +72,13 @@ func TestBuildWarnsOnceOfEachLikelySlip(t *testing.T) {
 		assert.Contains(t, got, want)
 	}
 	assert.Equal(t, len(wanted), strings.Count(got, "level=WARN"), got)
-	assert.Contains(t, got, "doubts_test.go:")
+	assert.Contains(t, got, "lint_test.go:")
 }
 
 func TestBuildWarnsOfAnAppWithoutActionsAndOfNothingSound(t *testing.T) {
 	a, log := testkit.App(app.Config{})
 	assert.Contains(t, warnings(t, a, log), "the app has no actions")
 
-	a, log = testkit.App(app.Config{}, typed[struct{ Payload []string }, *response.Response]("a"), resource.GET("b", "/jobs:run", testkit.OK))
+	a, log = testkit.App(app.Config{}, testkit.Typed[struct{ Payload []string }, *response.Response]("a"), resource.GET("b", "/jobs:run", testkit.OK))
 	assert.Empty(t, warnings(t, a.Scheme(token).With(resource.Secure(auth.Require("token"))), log))
-}
-
-func TestHumasTagsThatGuardAFieldStopTheBuild(t *testing.T) {
-	type user struct {
-		Admin    bool   `json:"admin" readOnly:"true"`
-		Password string `json:"password" writeOnly:"true"`
-		Both     string `json:"both" writeOnly:"true" jsonschema:"writeOnly"`
-	}
-	a, _ := testkit.App(app.Config{}, typed[struct{}, user]("a"))
-	_, err := a.Build()
-	assert.ErrorContains(t, err, "2 mistakes")
-	assert.ErrorContains(t, err, `user.Admin: the readOnly tag is not read; write jsonschema:"readOnly"`)
-	assert.ErrorContains(t, err, `user.Password: the writeOnly tag is not read`)
-}
-
-func TestAGuardFindsTheInputWithoutTheStarToo(t *testing.T) {
-	type page struct {
-		N int `query:"n"`
-	}
-	a, _ := testkit.App(app.Config{}, typed[page, int]("a").Use(callbacks.BeforeAction(func(c *stage.Context) *response.Response {
-		if in, ok := stage.Input[page](c); ok && in.N > 9 {
-			return response.Problem(404, "")
-		}
-		return nil
-	})))
-	assert.Equal(t, 404, apptest.New(t, a).Send("POST", "/a?n=10", nil).Status)
 }

@@ -1,4 +1,4 @@
-package bind_test
+package testkit
 
 import (
 	"bytes"
@@ -6,30 +6,27 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"reflect"
-	"testing"
 
 	validator "github.com/santhosh-tekuri/jsonschema/v5"
 	"github.com/stretchr/testify/require"
-	"pgregory.net/rapid"
 
 	"github.com/praxis-go/praxis/app"
 	"github.com/praxis-go/praxis/callbacks"
 	"github.com/praxis-go/praxis/internal/codec/schema"
-	"github.com/praxis-go/praxis/internal/testkit"
-	"github.com/praxis-go/praxis/resource"
 	"github.com/praxis-go/praxis/stage"
 )
 
-// judge holds an action's decoder to two oracles: santhosh-tekuri on the published schema for the
+// Judge holds an action's decoder to two oracles: santhosh-tekuri on the published schema for the
 // verdict, and encoding/json for the value.
-type judge struct {
+type Judge struct {
 	handler   http.Handler
-	published *validator.Schema
+	Published *validator.Schema
 	input     any
 }
 
-func newJudge(t require.TestingT, a *app.App) *judge {
-	j := new(judge)
+// NewJudge builds a, whose one action is POST /.
+func NewJudge(t require.TestingT, a *app.App) *Judge {
+	j := new(Judge)
 	a.Use(callbacks.Finally(stage.Request, func(c *stage.Context) { j.input, _ = stage.Input[any](c) }))
 	document, err := a.OpenAPI()
 	require.NoError(t, err)
@@ -41,23 +38,24 @@ func newJudge(t require.TestingT, a *app.App) *judge {
 		compiler.Formats[name] = formats.Format(name)
 	}
 	require.NoError(t, compiler.AddResource("urn:contract", bytes.NewReader(document)))
-	j.published, err = compiler.Compile("urn:contract#/paths/~1/post/requestBody/content/application~1json/schema")
+	j.Published, err = compiler.Compile("urn:contract#/paths/~1/post/requestBody/content/application~1json/schema")
 	require.NoError(t, err)
 	return j
 }
 
-func (j *judge) send(payload []byte) (*httptest.ResponseRecorder, reflect.Value) {
+// Send returns the reply to a payload, and the value that was bound.
+func (j *Judge) Send(payload []byte) (*httptest.ResponseRecorder, reflect.Value) {
 	w := httptest.NewRecorder()
-	j.handler.ServeHTTP(w, post("/", string(payload)))
+	j.handler.ServeHTTP(w, Post("/", string(payload)))
 	return w, reflect.ValueOf(j.input).Elem().Field(0)
 }
 
-// agree returns whether the payload passed.
-func (j *judge) agree(t require.TestingT, payload []byte) bool {
-	w, got := j.send(payload)
+// Agree returns whether the payload passed.
+func (j *Judge) Agree(t require.TestingT, payload []byte) bool {
+	w, got := j.Send(payload)
 	value, err := schema.Parse(payload)
 	require.NoError(t, err)
-	if err := j.published.Validate(value); err != nil {
+	if err := j.Published.Validate(value); err != nil {
 		require.Equal(t, http.StatusBadRequest, w.Code, "%s\n%#v", payload, err)
 		return false
 	}
@@ -67,22 +65,4 @@ func (j *judge) agree(t require.TestingT, payload []byte) bool {
 		require.Equal(t, want.Elem().Interface(), got.Interface(), "%s", payload)
 	}
 	return true
-}
-
-func TestTheDecoderAgreesWithTheValidatorAndWithEncodingJSON(t *testing.T) {
-	testkit.Seed(t, 400)
-	verdicts := map[bool]int{}
-	rapid.Check(t, func(t *rapid.T) {
-		sample := testkit.DrawType(t, 0)
-		var settings []resource.Setting
-		if rapid.Bool().Draw(t, "open") {
-			settings = append(settings, resource.AllowUnknown())
-		}
-		in := reflect.StructOf([]reflect.StructField{{Name: "Payload", Type: sample.Type, Tag: sample.Tag()}})
-		j := newJudge(t, testkit.Taking(in, settings...))
-		for range 25 {
-			verdicts[j.agree(t, []byte(sample.Draw(t)))]++
-		}
-	})
-	require.Greater(t, min(verdicts[true], verdicts[false]), 2000, "both verdicts are well covered: %v", verdicts)
 }

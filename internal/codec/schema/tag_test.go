@@ -1,21 +1,19 @@
-package bind_test
+package schema_test
 
 import (
 	"fmt"
-	"io"
 	"reflect"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/praxis-go/praxis/apptest"
+	"github.com/praxis-go/praxis/internal/codec/gotype"
+	"github.com/praxis-go/praxis/internal/codec/schema"
 	"github.com/praxis-go/praxis/internal/testkit"
 	"github.com/praxis-go/praxis/resource"
 )
-
-func structOf(name string, zero any, tag string) reflect.Type {
-	return reflect.StructOf([]reflect.StructField{{Name: name, Type: reflect.TypeOf(zero), Tag: reflect.StructTag(tag)}})
-}
 
 func TestAMisspeltOrMisappliedTagStopsTheBuild(t *testing.T) {
 	for _, tt := range []struct {
@@ -50,38 +48,48 @@ func TestAMisspeltOrMisappliedTagStopsTheBuild(t *testing.T) {
 		{map[string]int{}, `header:"N"`, `cannot be bound from a header`},
 		{resource.File{}, `query:"n"`, `a file can only be part of the payload`},
 	} {
-		_, err := testkit.Taking(structOf("N", tt.zero, tt.tag)).Build()
+		_, err := testkit.Taking(testkit.StructOf("N", tt.zero, tt.tag)).Build()
 		assert.ErrorContains(t, err, tt.want, tt.tag)
 		assert.ErrorContains(t, err, "1 mistake", tt.tag)
 	}
 }
 
-func TestAPayloadThatCannotWorkStopsTheBuild(t *testing.T) {
-	type wrong struct {
-		F    func()       `json:"f"`
-		S    fmt.Stringer `json:"s"`
-		Kind int          `json:"kind"`
-		A    string       `json:"a" required_if:"knid"`
-		B    string       `json:"b" required_if:"kind=x"`
-	}
-	err := buildError[body[wrong]]()
-	for _, want := range []string{"wrong.F: func() cannot be bound", "wrong.S: fmt.Stringer cannot be bound", `did you mean "kind"?`, `"x" is no integer`} {
-		assert.ErrorContains(t, err, want)
-	}
-	assert.ErrorContains(t, buildError[int](), "is no struct")
-	assert.ErrorContains(t, buildError[body[note]](resource.Accepts("text/csv")), "nothing decodes text/csv")
-	assert.ErrorContains(t, buildError[body[[]int]](resource.Accepts("multipart/form-data")), "has to be a struct or a map")
-	assert.ErrorContains(t, buildError[body[upload]](resource.Accepts("application/json")), "has to accept multipart/form-data")
-	assert.ErrorContains(t, buildError[body[io.Reader]](resource.PayloadSchema("{}")), "is not decoded")
-	assert.ErrorContains(t, buildError[body[any]](resource.PayloadSchema(`{"type":"text"}`)), "the schema is not valid")
-	assert.ErrorContains(t, buildError[body[any]](resource.PayloadSchema(`{"format":"nope"}`)), `unknown format "nope"`)
-	assert.ErrorContains(t, buildError[body[any]](resource.PayloadSchema(`{,}`)), "not valid JSON")
-	assert.ErrorContains(t, buildError[body[note]](resource.PayloadExample(map[string]int{"text": 1})), "the payload example is not valid: /text must be a string")
-}
-
 func TestAPatternMayHoldCommas(t *testing.T) {
-	client := apptest.New(t, testkit.Taking(structOf("N", "", `query:"n" jsonschema:"pattern=^a{1,3}[,;]$,maxLength=3"`)))
+	client := apptest.New(t, testkit.Taking(testkit.StructOf("N", "", `query:"n" jsonschema:"pattern=^a{1,3}[,;]$,maxLength=3"`)))
 	for value, want := range map[string]int{"aa,": 204, "a": 400, "aaa,": 400} {
 		assert.Equal(t, want, client.Send("POST", "/?n="+value, nil).Status, value)
 	}
+}
+
+func FuzzTag(f *testing.F) {
+	for kind, seed := range []string{
+		"minimum=1,maximum=5,default=3", `pattern=^a{1,3}\,$,minLength=1`, "enum=a,enum=b,uniqueItems,default=a", "description=One, two,required",
+		"oneof_type=string;integer", "multipleOf=1e400,x-a=b", "format=date,example=1", "minItems=2,,=,default=[]",
+	} {
+		f.Add(seed, "", uint8(kind))
+	}
+	f.Add("", "m=1|2,header.X", uint8(0))
+	zeros := []any{0, "", []string{}, true, new(any), 0.0, map[string]*int8{}, [2]uint{}}
+	f.Fuzz(func(t *testing.T, rules, conditions string, kind uint8) {
+		gotype.ParseTag(reflect.StructTag(rules))
+		tag := fmt.Sprintf(`json:"n" jsonschema:%q`, rules)
+		if conditions != "" {
+			tag += fmt.Sprintf(" required_if:%q", conditions)
+		}
+		payload := reflect.StructOf([]reflect.StructField{
+			{Name: "N", Type: reflect.TypeOf(zeros[int(kind)%len(zeros)]), Tag: reflect.StructTag(tag)},
+			{Name: "M", Type: reflect.TypeFor[*int](), Tag: `json:"m"`},
+		})
+		a := testkit.Taking(reflect.StructOf([]reflect.StructField{{Name: "Payload", Type: payload}}))
+		if _, err := a.Build(); err != nil {
+			require.ErrorContains(t, err, "in the declaration")
+			return
+		}
+		j := testkit.NewJudge(t, testkit.Taking(reflect.StructOf([]reflect.StructField{{Name: "Payload", Type: payload}})))
+		for _, value := range []string{`{}`, `{"m":1}`, `{"n":null}`, `{"n":2}`, `{"n":"a"}`, `{"n":true}`, `{"n":["a","a"]}`, `{"n":[1,2]}`, `{"n":{"k":1}}`} {
+			w, _ := j.Send([]byte(value))
+			parsed, _ := schema.Parse([]byte(value))
+			require.Equal(t, j.Published.Validate(parsed) == nil, w.Code == 204, "%s: %s", value, w.Body)
+		}
+	})
 }

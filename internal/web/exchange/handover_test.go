@@ -1,4 +1,4 @@
-package app_test
+package exchange_test
 
 import (
 	"context"
@@ -22,7 +22,7 @@ import (
 )
 
 func TestAHandlerCanUpgradeToAWebSocket(t *testing.T) {
-	config := loopback
+	config := testkit.Loopback
 	config.AccessLog, config.RequestID = true, true
 	a, log := testkit.App(config, replying(response.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		conn, err := websocket.Accept(w, r, nil)
@@ -37,8 +37,8 @@ func TestAHandlerCanUpgradeToAWebSocket(t *testing.T) {
 			}
 		}
 	}))))
-	s := run(t, a)
-	conn, reply, err := websocket.Dial(t.Context(), s.url+"/a", nil) //nolint:bodyclose // the connection owns it
+	s := testkit.Run(t, a)
+	conn, reply, err := websocket.Dial(t.Context(), s.URL+"/a", nil) //nolint:bodyclose // the connection owns it
 	require.NoError(t, err)
 	defer conn.CloseNow() //nolint:errcheck // the test is over
 	assert.NotEmpty(t, reply.Header.Get("X-Request-Id"))
@@ -47,7 +47,7 @@ func TestAHandlerCanUpgradeToAWebSocket(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, "ping", string(message))
 
-	require.NoError(t, s.stop(), "a shutdown ends the socket, and waits for its handler")
+	require.NoError(t, s.Stop(), "a shutdown ends the socket, and waits for its handler")
 	assert.Contains(t, log.String(), "status=101")
 }
 
