@@ -6,8 +6,10 @@ import (
 	"fmt"
 	"log/slog"
 	"net/http"
+	"net/url"
 	"reflect"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/praxis-go/praxis/app/internal/openapi"
@@ -91,7 +93,7 @@ func (b *builder) build() (*built, error) {
 	for i := range found.actions {
 		m := &found.actions[i]
 		endpoint, listed := b.endpoint(m)
-		h.actions, result.routes = append(h.actions, target{endpoint: endpoint}), append(result.routes, listed)
+		h.actions, result.routes = append(h.actions, target{endpoint: endpoint, preflight: m.placed.Preflight}), append(result.routes, listed)
 		job.Targets, routes = append(job.Targets, m.Target), append(routes, route.Route{Method: m.action.Method, Pattern: m.pattern})
 	}
 	job.Targets = append(job.Targets, found.unrouted)
@@ -104,7 +106,7 @@ func (b *builder) build() (*built, error) {
 	for i := range h.actions {
 		h.actions[i].run, result.routes[i].Plan = plans[i].Run, plans[i].Root
 	}
-	h.unrouted, h.table = target{unrouted, plans[len(plans)-1].Run}, route.NewTable(routes)
+	h.unrouted, h.table = target{endpoint: unrouted, run: plans[len(plans)-1].Run}, route.NewTable(routes)
 	for _, scope := range found.scopes {
 		scope.Freeze()
 	}
@@ -119,6 +121,11 @@ func (b *builder) checkConfig() {
 	c := &b.config
 	if min(c.HeaderTimeout, c.IdleTimeout, c.GracePeriod) < 0 {
 		b.Add(b.scope.Site, "a timeout in the Config is negative; zero keeps the default")
+	}
+	if public, err := url.Parse(c.PublicURL); err != nil || c.PublicURL != "" && (public.Host == "" || public.Scheme != "http" && public.Scheme != "https" || public.User != nil || strings.ContainsAny(c.PublicURL, "?#")) {
+		b.Add(b.scope.Site, "Config.PublicURL is not an http or https URL without a user, a query or a fragment, such as https://shop.example/api")
+	} else {
+		b.shared.PublicPath = strings.TrimRight(public.EscapedPath(), "/")
 	}
 	if c.TLS != nil && len(c.TLS.Certificates) == 0 && c.TLS.GetCertificate == nil && c.TLS.GetConfigForClient == nil {
 		b.Add(b.scope.Site, "Config.TLS has no certificate")
@@ -167,6 +174,7 @@ func (b *builder) checkOneSecure(layers []*decl.Scope) {
 
 // endpoint compiles all of an action but its plan, and completes its Target for that.
 func (b *builder) endpoint(m *mounted) (*exchange.Endpoint, Route) {
+	b.extend(m)
 	settings := b.settings(m.Target)
 	input := b.input(m, settings)
 	op := &openapi.Operation{
@@ -176,11 +184,12 @@ func (b *builder) endpoint(m *mounted) (*exchange.Endpoint, Route) {
 	for _, err := range slices.Concat(input.mistakes, b.contract.Add(op)) {
 		b.AddFor(m.FullName(), m.Site, "%v", err)
 	}
+	b.listHeaders(m, op)
 	e := &exchange.Endpoint{
 		App: &b.shared, Resource: m.Resource, Action: m.Action, Route: m.pattern.Text, Captures: m.pattern.Captures,
 		Limits: settings.Limits, Input: input.Input, NewInput: m.action.NewInput, Call: m.action.Call,
 		Status: op.Status, Offers: b.contract.Offers(op), Result: b.shared.JSON.Expect(op.Out),
-		WholePut: op.Method == http.MethodPut && input.Payload != nil && !op.ReadsHeader("Content-Range"),
+		WholePut: op.Method == http.MethodPut && input.Payload != nil && !slices.Contains(m.placed.RequestHeaders, "Content-Range"),
 	}
 	if guard := access.NewGuard(cmp.Or(b.config.Name, "api"), b.schemes, settings.Security); guard != nil {
 		e.Guard = guard

@@ -15,6 +15,10 @@ type Config struct {
 	Name        string
 	Version     string
 	Description string
+	// PublicURL is where clients reach the app, such as https://shop.example/api. It is the contract's
+	// server, and its path goes before redirects, links and the docs page's own addresses. The app
+	// expects a proxy, or http.StripPrefix, to have taken that path off.
+	PublicURL string
 	// Logger gets errors and the access log. The default is slog.Default().
 	Logger *slog.Logger
 

@@ -29,8 +29,9 @@ type handler struct {
 }
 
 type target struct {
-	endpoint *exchange.Endpoint
-	run      func(*stage.Context)
+	endpoint  *exchange.Endpoint
+	run       func(*stage.Context)
+	preflight stage.Func
 }
 
 func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
@@ -60,7 +61,8 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 
 func (h *handler) route(c *stage.Context, s *exchange.State) *target {
 	if h.onRequest != nil {
-		if h.beforeRouting(c, s); s.Shortcut != nil {
+		s.OwnRequest()
+		if outsideStages(c, s, "an OnRequest function", h.onRequest...); s.Shortcut != nil {
 			return &h.unrouted
 		}
 	}
@@ -69,21 +71,28 @@ func (h *handler) route(c *stage.Context, s *exchange.State) *target {
 	if h.table.Find(r.Method, path, &s.Match) {
 		return &h.actions[s.Match.Route]
 	}
-	s.Cut(h.miss(r, path), nil)
+	if r.Method == http.MethodOptions && h.table.Find(r.Header.Get("Access-Control-Request-Method"), path, &s.Match) {
+		if preflight := h.actions[s.Match.Route].preflight; preflight != nil {
+			outsideStages(c, s, "an OnPreflight function", preflight)
+		}
+	}
+	if s.Shortcut == nil {
+		s.Cut(h.miss(r, path), nil)
+	}
 	return &h.unrouted
 }
 
-func (h *handler) beforeRouting(c *stage.Context, s *exchange.State) {
+// outsideStages calls functions that belong to no stage, until one makes a shortcut.
+func outsideStages(c *stage.Context, s *exchange.State, what string, functions ...stage.Func) {
 	defer func() {
 		value := recover()
 		if err, ok := value.(error); ok && errors.Is(err, http.ErrAbortHandler) {
 			s.Abort(err, nil)
 		} else if value != nil {
-			s.Cut(s.Fail(fmt.Errorf("panic in an OnRequest function: %v", value), "stack", string(debug.Stack())), nil)
+			s.Cut(s.Fail(fmt.Errorf("panic in %s: %v", what, value), "stack", string(debug.Stack())), nil)
 		}
 	}()
-	s.OwnRequest()
-	for _, fn := range h.onRequest {
+	for _, fn := range functions {
 		if r := fn(c); r != nil {
 			s.Cut(r, nil)
 			return

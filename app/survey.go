@@ -23,6 +23,7 @@ type mounted struct {
 	decl.Target
 	action  *decl.Action
 	pattern route.Pattern
+	placed  *decl.Placed
 }
 
 func (m *mounted) status() int {

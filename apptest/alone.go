@@ -41,7 +41,7 @@ func RunStage(t testing.TB, s stage.Stage, given Given) *Reply {
 }
 
 func withoutNeeds(n *decl.Node) *decl.Node {
-	n.Needs = nil
+	n.Needs, n.Precedes = nil, nil
 	for _, child := range n.Children {
 		withoutNeeds(child)
 	}
@@ -53,7 +53,7 @@ func withoutNeeds(n *decl.Node) *decl.Node {
 func RunCallback(t testing.TB, cb callbacks.Callback, given Given) *Reply {
 	t.Helper()
 	declared := sealed.Value[decl.Callback](cb)
-	if declared.Only, declared.Except = nil, nil; declared.At != stage.Response {
+	if declared.Only, declared.Except, declared.Within = nil, nil, nil; declared.At != stage.Response {
 		declared.At = stage.Action
 	}
 	return given.run(t, func(a *app.App) { a.Use(callbacks.Callback(sealed.Wrap(declared))) })

@@ -108,3 +108,9 @@ func (cb Callback) Named(name string) Callback {
 func (cb Callback) Priority(p int) Callback {
 	return cb.with(func(c *decl.Callback) { c.Priority = p })
 }
+
+// Within has Build accept the callback only where it runs inside the next of an around callback that
+// is [Callback.Named] name, such as the one that opens a transaction.
+func (cb Callback) Within(name string) Callback {
+	return cb.with(func(c *decl.Callback) { c.Within = append(slices.Clip(c.Within), name) })
+}

@@ -25,6 +25,9 @@ func (g Graph) Compile(job decl.Job[Observer]) []decl.Plan[*Step] {
 			stages = own.paths()
 		}
 		p := planner{hooks: callbacks.hooks(t, append(stages, string(stage.Response))), observers: job.Observers}
+		if t.Action != "" {
+			checkWithin(p.hooks, t, job.Mistakes)
+		}
 		plans[i] = p.plan(own, t)
 	}
 	callbacks.report(job.Mistakes)

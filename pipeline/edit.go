@@ -31,6 +31,11 @@ func InsertAfter(at stage.Path, s stage.Stage) Edit {
 	return adding(decl.InsertAfter, at, s, diag.Caller())
 }
 
+// Prepend adds s as the first child of parent, which is a group such as stage.Request.
+func Prepend(parent stage.Path, s stage.Stage) Edit {
+	return adding(decl.Prepend, parent, s, diag.Caller())
+}
+
 // Append adds s as the last child of parent, which is a group such as stage.Validate.
 func Append(parent stage.Path, s stage.Stage) Edit {
 	return adding(decl.Append, parent, s, diag.Caller())

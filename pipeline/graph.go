@@ -131,7 +131,7 @@ func (g *graph) gap(at, parent *decl.Node, after bool) (*decl.Node, int, error) 
 	case at == g.response:
 		return g.request, len(g.request.Children), nil
 	case at == g.request:
-		return nil, 0, errors.New("the request stage has no siblings; insert before its first child, or Append to it")
+		return nil, 0, errors.New("the request stage has no siblings; Prepend or Append to it")
 	case after:
 		return parent, parent.Index(at.Name) + 1, nil
 	}
@@ -141,12 +141,14 @@ func (g *graph) gap(at, parent *decl.Node, after bool) (*decl.Node, int, error) 
 func (g *graph) insert(e decl.Edit, at, parent *decl.Node) (err error) {
 	position := len(at.Children)
 	switch {
-	case e.Op != decl.Append:
+	case e.Op != decl.Append && e.Op != decl.Prepend:
 		parent, position, err = g.gap(at, parent, e.Op == decl.InsertAfter)
 	case at == g.response:
 		err = errAfterResponse
 	case !at.Group:
 		err = fmt.Errorf("%q does its own work and has no children; use InsertAfter, or make it with stage.Group", e.At)
+	case e.Op == decl.Prepend:
+		parent, position = at, 0
 	default:
 		parent = at
 	}

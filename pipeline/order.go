@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"strings"
 
@@ -23,6 +24,9 @@ func checkOrder(g *graph, t decl.Target, m *diag.Mistakes) {
 	g.walk(func(path stage.Path, n *decl.Node) {
 		for _, need := range n.Needs {
 			o.need(path, n, stage.Path(need), "")
+		}
+		for _, later := range n.Precedes {
+			o.precede(path, n, stage.Path(later))
 		}
 		if path == stage.Payload && n.Builtin && t.PayloadNeedsParams {
 			o.need(path, n, stage.HeadersAndParams, " for a required_if tag or a Check method")
@@ -50,6 +54,41 @@ func (o order) need(path stage.Path, n *decl.Node, need stage.Path, why string) 
 	case !o.endsBefore(need, path):
 		o.fail(cmp.Or(o.movedAt(path), o.movedAt(need), n.Site), "the stage %q needs %q to run before it%s", path, need, why)
 	}
+}
+
+func (o order) precede(path stage.Path, n *decl.Node, later stage.Path) {
+	switch {
+	case !slices.Contains(o.all, string(later)) && !slices.Contains(newGraph().paths(), string(later)):
+		o.fail(n.Site, "the stage %q has to run before the %v", path, unknownStage(later, o.all))
+	case slices.Contains(o.all, string(later)) && !o.endsBefore(path, later):
+		o.fail(cmp.Or(o.movedAt(later), o.movedAt(path), n.Site), "the stage %q has to run before %q", path, later)
+	}
+}
+
+// checkWithin holds each callback to the around callbacks that have to enclose it.
+func checkWithin(hooks map[stage.Path][]hook, t decl.Target, m *diag.Mistakes) {
+	for _, path := range slices.Sorted(maps.Keys(hooks)) {
+		for i, h := range hooks[path] {
+			for _, name := range h.Within {
+				if !slices.ContainsFunc(enclosing(hooks, path, i), func(outer hook) bool { return outer.Kind == decl.Around && outer.Name == name }) {
+					m.AddFor(t.FullName(), t.Site, "the %s callback %q (%s) has to run within an around callback that is named %q; add one, or give that a lower priority",
+						h.Kind, cmp.Or(h.Name, h.FuncName), h.Site, name)
+				}
+			}
+		}
+	}
+}
+
+// enclosing returns the callbacks that would enclose hooks[path][i], if they are around ones.
+func enclosing(hooks map[stage.Path][]hook, path stage.Path, i int) (outer []hook) {
+	for other, all := range hooks {
+		if other == path && all[i].Kind == decl.Around {
+			outer = append(outer, all[:i]...)
+		} else if other != path && path != stage.Response && isWithin(path, other) {
+			outer = append(outer, all...)
+		}
+	}
+	return outer
 }
 
 // checkAuth makes a secured action fail closed.

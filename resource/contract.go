@@ -79,7 +79,7 @@ func RequestHeader(h Header) Setting {
 }
 
 // ReplyHeader adds a header to the contract of the reply with the given status, on those actions
-// that have such a reply.
+// that have such a reply. The status 0 stands for every reply.
 func ReplyHeader(status int, h Header) Setting {
 	return setting(diag.Caller(), func(s *decl.Settings) {
 		s.ReplyHeaders[status] = append(s.ReplyHeaders[status], decl.Header(h))

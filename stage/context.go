@@ -46,6 +46,14 @@ func (c *Context) Response() *response.Response { return c.state().Reply() }
 // nothing with nil, or once the reply is sent.
 func (c *Context) SetResponse(r *response.Response) { c.state().SetReply(r) }
 
+// Encode returns r as it would be sent now: in the media type that the request prefers and, for a
+// problem, through the app's renderer. It changes nothing, so the response stage encodes again; to
+// spare that, reply with response.Bytes. A stream, a download and a handler give
+// [response.ErrStreamed].
+func (c *Context) Encode(r *response.Response) (*response.Encoded, error) {
+	return exchange.Encode((*exchange.Context)(c), r)
+}
+
 // Shortcut reports whether a shortcut is in force, and the stage in which it was made. The path is
 // empty for one that routing made, such as a 404.
 func (c *Context) Shortcut() (Path, bool) {
@@ -94,6 +102,10 @@ func (c *Context) Action() string { return c.state().Endpoint.Action }
 
 // Route returns the pattern that matched, such as "/orders/{id}", or "".
 func (c *Context) Route() string { return c.state().Endpoint.Route }
+
+// PublicPath returns one of the app's paths as a client has to write it, which is after the path of
+// the app's PublicURL. Use it for a Location or a link.
+func (c *Context) PublicPath(path string) string { return c.state().Endpoint.App.PublicPath + path }
 
 // RequestID returns the request's ID, or "" unless the app's Config turns IDs on.
 func (c *Context) RequestID() string { return c.state().RequestID() }

@@ -68,9 +68,22 @@ func Group(name string, children ...Stage) Stage {
 // Needs returns a copy of s that Build accepts only where the given stages end before it starts.
 func (s Stage) Needs(earlier ...Path) Stage {
 	n := sealed.Value[node](s)
-	n.Needs = slices.Clone(n.Needs)
-	for _, path := range earlier {
-		n.Needs = append(n.Needs, string(path))
-	}
+	n.Needs = withPaths(n.Needs, earlier)
 	return Stage(sealed.Wrap(n))
+}
+
+// Precedes returns a copy of s that Build accepts only where it ends before the given stages start.
+// A built-in stage that the action does not have is no mistake.
+func (s Stage) Precedes(later ...Path) Stage {
+	n := sealed.Value[node](s)
+	n.Precedes = withPaths(n.Precedes, later)
+	return Stage(sealed.Wrap(n))
+}
+
+func withPaths(list []string, more []Path) []string {
+	list = slices.Clone(list)
+	for _, path := range more {
+		list = append(list, string(path))
+	}
+	return list
 }

@@ -36,6 +36,7 @@ type Callback struct {
 	Name         string // given by the user; for Skip, the name to skip
 	FuncName     string
 	Only, Except []string // Only is nil unless it was called
+	Within       []string // the names of around callbacks that have to enclose it
 	Priority     int
 	Site         diag.Site
 }

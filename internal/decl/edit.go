@@ -16,6 +16,7 @@ type Op string
 const (
 	InsertBefore Op = "InsertBefore"
 	InsertAfter  Op = "InsertAfter"
+	Prepend      Op = "Prepend"
 	Append       Op = "Append"
 	MoveBefore   Op = "MoveBefore"
 	MoveAfter    Op = "MoveAfter"

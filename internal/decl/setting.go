@@ -12,7 +12,8 @@ import (
 type Setting struct {
 	Apply   func(*Settings)
 	Site    diag.Site
-	Secures bool // it is a resource.Secure
+	Secures bool              // it is a resource.Secure
+	Extend  func(*View) error // of a resource.ForEach
 }
 
 // Settings is what the settings of all its scopes say about one action.

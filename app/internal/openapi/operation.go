@@ -97,10 +97,33 @@ func (d *Document) parameters(op *Operation, captures []string) (all []object) {
 	return all
 }
 
-// ReadsHeader reports whether op has a field for a request header, or documents it.
-func (op *Operation) ReadsHeader(name string) bool {
-	return slices.ContainsFunc(op.Input.Params, func(p bind.Param) bool { return p.In == gotype.InHeader && strings.EqualFold(p.Name, name) }) ||
-		slices.ContainsFunc(op.Settings.RequestHeaders, func(h decl.Header) bool { return strings.EqualFold(h.Name, name) })
+// Headers lists the headers that op reads and sends, by its types and its settings.
+func (op *Operation) Headers() (request, reply []string) {
+	for _, p := range op.Input.Params {
+		if p.In == gotype.InHeader {
+			request = append(request, p.Name)
+		}
+	}
+	for _, h := range op.Settings.RequestHeaders {
+		request = append(request, h.Name)
+	}
+	if op.Input.Payload != nil {
+		request = append(request, "Content-Type", "Content-Encoding")
+	}
+	for status := range op.replies {
+		for _, h := range op.replyHeaders(status) {
+			reply = append(reply, h.Name)
+		}
+	}
+	return request, reply
+}
+
+func (op *Operation) replyHeaders(status int) []decl.Header {
+	declared := op.Settings.ReplyHeaders[status]
+	if status == http.StatusUnauthorized && op.Settings.Security != nil {
+		declared = append([]decl.Header{{Name: "WWW-Authenticate", Description: "The schemes that are accepted."}}, declared...)
+	}
+	return slices.Concat(declared, op.Settings.ReplyHeaders[0])
 }
 
 func header(h decl.Header) object {
@@ -156,11 +179,7 @@ func (d *Document) responses(op *Operation) object {
 			}
 			o["content"] = content
 		}
-		declared := op.Settings.ReplyHeaders[status]
-		if status == http.StatusUnauthorized && op.Settings.Security != nil {
-			declared = append([]decl.Header{{Name: "WWW-Authenticate", Description: "The schemes that are accepted."}}, declared...)
-		}
-		for _, h := range declared {
+		for _, h := range op.replyHeaders(status) {
 			if !strings.EqualFold(h.Name, "Content-Type") {
 				headers[h.Name], o["headers"] = header(h), headers
 			}

@@ -68,11 +68,29 @@ func (d *Document) Add(op *Operation) (mistakes []error) {
 	return append(mistakes, op.encodeExample()...)
 }
 
+// Successes lists in order the statuses below 400 that an action declares.
+func Successes(out reflect.Type, status int, s *decl.Settings) (statuses []int) {
+	for _, r := range slices.Concat(results(out, status, s), s.Replies) {
+		if r.Status < 400 {
+			statuses = append(statuses, r.Status)
+		}
+	}
+	slices.Sort(statuses)
+	return slices.Compact(statuses)
+}
+
+// results lists the replies that follow from an action's result type.
+func results(out reflect.Type, status int, s *decl.Settings) []decl.Reply {
+	// A 304 is only ever added to another reply.
+	if out == rawReply && slices.ContainsFunc(s.Replies, func(r decl.Reply) bool { return r.Status < 400 && r.Status != http.StatusNotModified }) {
+		return nil
+	}
+	return []decl.Reply{{Status: status, Body: out}}
+}
+
 // implied lists the replies that follow from the action's types and from the built-in stages.
 func (d *Document) implied(op *Operation) (replies []decl.Reply) {
-	if op.Out != rawReply || !slices.ContainsFunc(op.Settings.Replies, func(r decl.Reply) bool { return r.Status < 400 }) {
-		replies = append(replies, decl.Reply{Status: op.Status, Body: op.Out})
-	}
+	replies = results(op.Out, op.Status, op.Settings)
 	add := func(applies bool, status int, description string) {
 		if applies && status != op.Status {
 			replies = append(replies, decl.Reply{Status: status, Description: description, Body: problem})

@@ -14,6 +14,7 @@ type Node[F any] struct {
 	Group    bool // it runs Children, and has no Run
 	Children []*Node[F]
 	Needs    []string
+	Precedes []string
 	Builtin  bool // it does what the library put there
 	Site     diag.Site
 	MovedAt  diag.Site // the edit that moved it, if any

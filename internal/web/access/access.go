@@ -44,6 +44,17 @@ type Scheme struct {
 	Site     diag.Site
 }
 
+// Header returns the request header that holds the credential, or "" if a client sets none itself.
+func (s Scheme) Header() string {
+	switch s.Contract["in"] {
+	case "":
+		return "Authorization"
+	case "header":
+		return s.Contract["name"]
+	}
+	return ""
+}
+
 // Requirement is an auth.Requirement.
 type Requirement struct {
 	Anyone                     bool

@@ -24,6 +24,8 @@ type App struct {
 	Encoders map[string]Encoder // by offer
 	JSON     encode.Cache
 	Proxies  []netip.Prefix
+	// PublicPath is the path of Config.PublicURL, without a slash at its end.
+	PublicPath string
 	// Stopping ends when open streams are to end.
 	Stopping context.Context
 }

@@ -73,7 +73,7 @@ func (a attempt) send() *response.Response {
 	if s := a.c.Open(); a.status == http.StatusNotModified && len(s.Endpoint.App.Offers) > 1 {
 		AddVary(s.Writer.Header(), "Accept") // as its 200 has
 	}
-	if a.status == http.StatusNoContent || a.status == http.StatusResetContent || a.status == http.StatusNotModified {
+	if !allowsBody(a.status) {
 		return a.sendBytes("", nil)
 	}
 	switch body := a.reply.Body.(type) {
@@ -91,19 +91,31 @@ func (a attempt) send() *response.Response {
 	return a.sendValue()
 }
 
+func allowsBody(status int) bool {
+	return status != http.StatusNoContent && status != http.StatusResetContent && status != http.StatusNotModified
+}
+
 func (a attempt) sendValue() *response.Response {
-	s := a.c.Open()
-	app, value := s.Endpoint.App, a.reply.Body
 	buf := buffer.Get()
 	defer buf.Release()
-	contentType := media.JSON
+	contentType, err := a.encode(buf, a.c.Open().Writer.Header())
+	if err != nil {
+		return a.c.Open().Fail(err)
+	}
+	return a.sendBytes(contentType, buf.B)
+}
+
+// encode writes a body that is a Go value into buf, in the media type that the request prefers.
+func (a attempt) encode(buf *buffer.Buffer, header http.Header) (contentType string, err error) {
+	s := a.c.Open()
+	app, value := s.Endpoint.App, a.reply.Body
+	contentType = media.JSON
 	if problem, ok := value.(*response.ProblemDetails); ok {
 		contentType, value = media.Problem, withStatus(problem, a.status)
 	} else if len(app.Offers) > 1 && a.reply.Header.Get("Content-Type") == "" {
 		contentType = app.Offers[max(media.Choose(s.request.Header["Accept"], app.Offers), 0)]
-		AddVary(s.Writer.Header(), "Accept")
+		AddVary(header, "Accept")
 	}
-	var err error
 	if encoder, ok := app.Encoders[contentType]; ok {
 		var own strings.Builder // user code never sees a pooled buffer
 		contentType, err = encoder.ContentType, encoder.Encode(&own, app.JSON.Redact(value))
@@ -112,9 +124,9 @@ func (a attempt) sendValue() *response.Response {
 		buf.B, err = app.JSON.Append(buf.B, value, s.Endpoint.Result)
 	}
 	if err != nil {
-		return s.Fail(fmt.Errorf("encode the %T of the reply: %w", value, err))
+		err = fmt.Errorf("encode the %T of the reply: %w", value, err)
 	}
-	return a.sendBytes(contentType, buf.B)
+	return contentType, err
 }
 
 // withStatus keeps a problem in step with a reply whose status was changed (RFC 9457, 3.1.2).
@@ -177,17 +189,23 @@ func (a attempt) prepare(contentType string) http.Header {
 		s.contentType[0] = contentType
 		header["Content-Type"] = s.contentType[:]
 	}
-	for name, values := range a.reply.Header {
+	if len(a.reply.Header) > 0 {
+		overlay(header, a.reply.Header)
+	}
+	if a.status == http.StatusUnauthorized && s.Endpoint.Guard != nil && header["Www-Authenticate"] == nil {
+		header["Www-Authenticate"] = s.Endpoint.Guard.Challenges("")
+	}
+	return header
+}
+
+func overlay(header, own http.Header) {
+	for name, values := range own {
 		if name = http.CanonicalHeaderKey(name); name == "Set-Cookie" || name == "Vary" {
 			header[name] = slices.Concat(header[name], values)
 		} else {
 			header[name] = slices.Clone(values)
 		}
 	}
-	if a.status == http.StatusUnauthorized && s.Endpoint.Guard != nil && header["Www-Authenticate"] == nil {
-		header["Www-Authenticate"] = s.Endpoint.Guard.Challenges("")
-	}
-	return header
 }
 
 // AddVary adds name to the Vary header, unless it is there.

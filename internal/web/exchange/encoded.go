@@ -1,0 +1,46 @@
+package exchange
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"net/http"
+
+	"github.com/praxis-go/praxis/internal/content"
+	"github.com/praxis-go/praxis/internal/web/buffer"
+	"github.com/praxis-go/praxis/response"
+)
+
+// Encode returns r as Send would write it now, and changes nothing.
+func Encode(c *Context, r *response.Response) (*response.Encoded, error) {
+	s := c.Open()
+	if r == nil {
+		return nil, errors.New("there is no reply to encode")
+	}
+	if problem, ok := r.Body.(*response.ProblemDetails); ok && s.Endpoint.App.Render != nil {
+		r = rendered(c, r, problem)
+	}
+	e := &response.Encoded{Status: cmp.Or(r.Status, http.StatusOK), Header: s.Writer.Header().Clone()}
+	var contentType string
+	if allowsBody(e.Status) {
+		switch body := r.Body.(type) {
+		case nil:
+		case content.Bytes:
+			contentType, e.Body = cmp.Or(body.MediaType, "application/octet-stream"), bytes.Clone(body.Data)
+		case content.Stream, content.Download, content.Handler:
+			return nil, response.ErrStreamed
+		default:
+			var buf buffer.Buffer
+			var err error
+			if contentType, err = (attempt{c: c, reply: r, status: e.Status}).encode(&buf, e.Header); err != nil {
+				return nil, err
+			}
+			e.Body = buf.B
+		}
+	}
+	if contentType != "" {
+		e.Header.Set("Content-Type", contentType)
+	}
+	overlay(e.Header, r.Header)
+	return e, nil
+}
