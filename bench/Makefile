@@ -1,4 +1,4 @@
-# make generate  writes ogen's server, which every go command in this module needs
+# make generate  writes ogen's servers, which every go command in this module needs
 # make test      shows that the servers agree, and tests the tools
 # make bench     times ServeHTTP and Build; prints medians, ratios and whether each target holds
 # make wrk       compares requests a second on loopback with bare httprouter
@@ -22,14 +22,21 @@ SOAK_TIME ?= 2m
 LEVEL := )/(
 PATTERN := /(${subst /,${LEVEL},${value FILTER}})
 GENERATED := internal/ogenapi/oas/oas_server_gen.go
+SHAPES := $(patsubst internal/shapes/%.yaml,internal/shapes/oas/%/oas_server_gen.go,$(wildcard internal/shapes/*.yaml))
+OGEN := go tool ogen -config ogen.yml -loglevel warn -clean -package oas
 
 .PHONY: generate test bench wrk soak profile tidy bin/bench.test
 .NOTPARALLEL:
 
-generate: $(GENERATED)
+generate: $(GENERATED) $(SHAPES)
 
 $(GENERATED): api.yaml ogen.yml go.mod
-	@go tool ogen -config ogen.yml -loglevel warn -clean -package oas -target $(@D) api.yaml >&2
+	@$(OGEN) -target $(@D) api.yaml >&2
+
+internal/shapes/oas/%/oas_server_gen.go: internal/shapes/operation.yml internal/shapes/%.yaml ogen.yml go.mod
+	@mkdir -p $(@D)
+	@cat $(wordlist 1,2,$^) > $(@D).yaml
+	@$(OGEN) -target $(@D) $(@D).yaml >&2
 
 test: generate
 	go test ./...

@@ -20,7 +20,11 @@ import (
 func Benchmark(b *testing.B) {
 	for _, p := range pairings() {
 		b.Run(p.String(), func(b *testing.B) { measure(b, p.server.handler(b), p.Workload) })
+		if p.String() == "post500/ogen" {
+			b.Run("post500/goccy", benchmarkGoccy)
+		}
 	}
+	benchmarkShapes(b)
 	b.Run("callbacks", benchmarkCallbacks)
 	b.Run("observers", benchmarkObservers)
 	b.Run("actions", benchmarkActions)
@@ -82,7 +86,5 @@ func extended(tb testing.TB, extend func(*app.App)) http.Handler {
 	a, err := praxisapi.App(app.Config{})
 	require.NoError(tb, err)
 	extend(a)
-	h, err := a.Build()
-	require.NoError(tb, err)
-	return h
+	return built(tb, a)
 }

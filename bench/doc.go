@@ -1,5 +1,6 @@
 // Package bench measures Praxis beside ogen, huma, gin and bare httprouter, which all serve
-// api.yaml. Its tests show that they agree, and its benchmark calls their ServeHTTP.
+// api.yaml. Its tests show that they agree, and its benchmark calls their ServeHTTP. Package
+// internal/shapes has further requests for Praxis and ogen, and says how to add one.
 //
 // The Makefile lists the commands and their variables. Run "make generate" before any go command.
 package bench

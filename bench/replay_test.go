@@ -21,6 +21,7 @@ func measure(b *testing.B, h http.Handler, w workload.Workload) {
 
 	r := newReplay(w)
 	b.ReportAllocs()
+	b.SetBytes(int64(len(w.Body)))
 	for b.Loop() {
 		r.serve(h)
 	}

@@ -50,5 +50,6 @@ func run(binary string, rounds int, benchtime, pattern string) error {
 		rounds, benchtime, runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.GOMAXPROCS(0), all.cpu)
 	all.print(os.Stdout)
 	printTargets(os.Stdout, &all)
+	printShapes(os.Stdout, &all)
 	return nil
 }

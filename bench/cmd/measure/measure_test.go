@@ -27,13 +27,46 @@ PASS
 	assert.Equal(t, "Some CPU", r.cpu)
 	for _, want := range []string{
 		"| get | praxis | 0.70 µs | 1193% | 300 | 7 | 0.70 × ogen |",
-		"| get: time, of ogen's | 0.700 | 0.75 | holds |",
+		"| get: time, of ogen's | 0.700 | 0.6 | **MISSED** |",
 		"| get: allocations | 7 | 6 | **MISSED** |",
 		"for each of 100 | 10.000 | 1.5 | **MISSED** |",
 		"| build-params: seconds for 1,000 actions | 0.200 | 1 | holds |",
-		"15 of 19 targets were not measured.",
+		"19 of 23 targets were not measured.",
 	} {
 		assert.Contains(t, out.String(), want)
 	}
 	assert.NotContains(t, out.String(), "post3:", "a target without its baseline has no verdict")
+}
+
+func TestShapesAreSummedUpWithoutTheReplies(t *testing.T) {
+	var r results
+	for group, ns := range map[string]int{"get": 500, "chat-small": 200, "chat-large": 800, "text-reply": 100} {
+		r.add(fmt.Sprintf("Benchmark/%s/praxis-2 1 %d ns/op\nBenchmark/%[1]s/ogen-2 1 1000 ns/op\n", group, ns))
+	}
+	var out strings.Builder
+	printTargets(&out, &r)
+	printShapes(&out, &r)
+
+	for _, want := range []string{
+		"| chat-small: time, of ogen's | 0.200 | 0.65 | holds |",
+		"| chat-large: time, of ogen's | 0.800 | 0.65 | **MISSED** |",
+		"| The other request shapes: geometric mean | 0.400 | 0.5 | holds |",
+		"all 3 request shapes: worst 0.80 (chat-large), best 0.20 (chat-small), geometric mean 0.43.",
+	} {
+		assert.Contains(t, out.String(), want)
+	}
+}
+
+func TestAFormMayMeetEitherOfItsSpeeds(t *testing.T) {
+	for speeds, want := range map[[2]int]string{
+		{50, 400}: "| 20.0 | 25 | holds |",
+		{25, 40}:  "| 40.0 | 50 | holds |",
+		{25, 400}: "| 40.0 | 25 | **MISSED** |",
+	} {
+		var r results
+		r.add(fmt.Sprintf("Benchmark/form500/form-2 1 9 ns/op %d MB/s\nBenchmark/form500/json-2 1 9 ns/op %d MB/s\n", speeds[0], speeds[1]))
+		var out strings.Builder
+		printTargets(&out, &r)
+		assert.Contains(t, out.String(), want)
+	}
 }

@@ -15,6 +15,7 @@ const (
 	nanoseconds = "ns/op"
 	bytes       = "B/op"
 	allocations = "allocs/op"
+	speed       = "MB/s"
 )
 
 // results are the samples of all rounds.
@@ -77,7 +78,7 @@ func (r *results) ratio(name, base string) float64 {
 
 // baseline returns the case of the same group that a case's time is compared with.
 func (r *results) baseline(group string) (subject string, ok bool) {
-	for _, subject := range []string{"ogen", "none", "10"} {
+	for _, subject := range []string{"ogen", "unmarshal", "json", "none", "10"} {
 		if r.samples[group+"/"+subject] != nil {
 			return subject, true
 		}
@@ -93,12 +94,16 @@ func (r *results) print(w io.Writer) {
 		if base, ok := r.baseline(group); ok && base != subject {
 			ratio = fmt.Sprintf("%.2f × %s", r.ratio(name, group+"/"+base), base)
 		}
+		rate := ""
+		if r.samples[name][speed] != nil {
+			rate = fmt.Sprintf("%.0f", r.median(name, speed))
+		}
 		rows = append(rows, []string{
 			group, subject, duration(took), report.Spread(r.samples[name][nanoseconds]),
-			fmt.Sprintf("%.0f", r.median(name, bytes)), fmt.Sprintf("%.0f", r.median(name, allocations)), ratio,
+			fmt.Sprintf("%.0f", r.median(name, bytes)), fmt.Sprintf("%.0f", r.median(name, allocations)), ratio, rate,
 		})
 	}
-	report.Table(w, []string{"Group", "Subject", "Time", "Spread", "Bytes", "Allocations", "Ratio of times"}, rows)
+	report.Table(w, []string{"Group", "Subject", "Time", "Spread", "Bytes", "Allocations", "Ratio of times", "MB/s"}, rows)
 }
 
 func duration(ns float64) string {

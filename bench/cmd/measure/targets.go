@@ -3,7 +3,9 @@ package main
 import (
 	"fmt"
 	"io"
+	"maps"
 	"math"
+	"slices"
 
 	"github.com/praxis-go/praxis/bench/internal/report"
 )
@@ -19,27 +21,44 @@ type target struct {
 // growth would give 10.
 const linear = 1.5
 
+// ownLimits are the shares of ogen's time for the requests that have a target of their own.
+var ownLimits = map[string]float64{"get": 0.6, "post3": 0.55, "post500": 0.42, "invalid": 0.35}
+
 func targets(r *results) []target {
 	ratio := func(what, name, base string, limit float64) target {
 		return target{what, r.ratio(name, base), limit, 3}
 	}
 	ofOgen := func(group string, limit float64) target {
-		return ratio(group+": time, of ogen's", group+"/praxis", group+"/ogen", limit)
+		return target{group + ": time, of ogen's", r.ofOgen(group), limit, 3}
 	}
 	noMore := func(what, name, base, unit string) target {
 		return target{what, r.median(name, unit), r.median(base, unit), 0}
 	}
 
-	all := []target{ofOgen("get", 0.75), {"get: allocations", r.median("get/praxis", allocations), 6, 0}}
+	var all []target
+	for _, group := range slices.Sorted(maps.Keys(ownLimits)) {
+		all = append(all, ofOgen(group, ownLimits[group]))
+	}
+	for _, group := range r.otherShapes() {
+		all = append(all, ofOgen(group, 0.65))
+	}
+	all = append(all,
+		target{"The other request shapes: geometric mean", r.geometricMean(r.otherShapes()), 0.5, 3},
+		ratio("post500: time, of goccy's decoding alone", "post500/praxis", "post500/goccy", 1),
+		ratio("webhook: time, of json.Unmarshal's", "webhook/praxis", "webhook/unmarshal", 1.5),
+		target{
+			"form500: ns a byte, against 40 MB/s or half of JSON's speed",
+			1e3 / r.median("form500/form", speed), 1e3 / min(40, r.median("form500/json", speed)/2), 1,
+		},
+		target{"get: allocations", r.median("get/praxis", allocations), 6, 0},
+	)
 	for _, group := range []string{"post3", "post500"} {
 		all = append(all,
-			ofOgen(group, 0.85),
 			noMore(group+": bytes, against ogen's", group+"/praxis", group+"/ogen", bytes),
 			noMore(group+": allocations, against ogen's", group+"/praxis", group+"/ogen", allocations),
 		)
 	}
 	all = append(all,
-		ofOgen("invalid", 0.5),
 		ofOgen("reply500", 1.2),
 		ratio("Ten callbacks and three stages: time, of plain get's", "callbacks/ten", "callbacks/none", 1.1),
 		noMore("Ten callbacks and three stages: allocations, against plain get's", "callbacks/ten", "callbacks/none", allocations),
@@ -61,7 +80,7 @@ func printTargets(w io.Writer, r *results) {
 	for _, t := range all {
 		if !math.IsNaN(t.measured) && !math.IsNaN(t.limit) {
 			rows = append(rows, []string{
-				t.what, fmt.Sprintf("%.*f", t.decimals, t.measured), fmt.Sprint(t.limit), report.Verdict(t.measured <= t.limit),
+				t.what, fmt.Sprintf("%.*f", t.decimals, t.measured), fmt.Sprint(math.Round(t.limit*100) / 100), report.Verdict(t.measured <= t.limit),
 			})
 		}
 	}

@@ -10,6 +10,9 @@ import (
 // what the servers load to answer with.
 func SampleOrder() []byte { return compact(order(500, 1)) }
 
+// SampleOrderForm is SampleOrder as a browser sends a form.
+func SampleOrderForm() string { return strings.Join(formFields("", order(500, 1)), "&") }
+
 func order(size, quantitySign int) object {
 	lines := make([]object, size)
 	for i := range lines {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"net/url"
 	"slices"
 	"unicode/utf16"
 	"unicode/utf8"
@@ -55,6 +56,27 @@ func shuffled(o object) object {
 	}
 	shuffle(o)
 	return o
+}
+
+// formFields gives each value in v a field, with a name like lines[0][sku], and escapes both.
+func formFields(name string, v any) (fields []string) {
+	switch v := v.(type) {
+	case object:
+		for _, m := range v {
+			inner := m.name
+			if name != "" {
+				inner = name + "[" + m.name + "]"
+			}
+			fields = append(fields, formFields(inner, m.value)...)
+		}
+	case []object:
+		for i, item := range v {
+			fields = append(fields, formFields(fmt.Sprintf("%s[%d]", name, i), item)...)
+		}
+	default:
+		fields = []string{url.QueryEscape(name) + "=" + url.QueryEscape(fmt.Sprint(v))}
+	}
+	return fields
 }
 
 func compact(v any) []byte { return must(json.Marshal(v)) }

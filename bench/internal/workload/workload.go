@@ -4,6 +4,7 @@ package workload
 
 import (
 	"bytes"
+	"cmp"
 	"io"
 	"net/http"
 	"net/http/httptest"
@@ -19,6 +20,8 @@ type Workload struct {
 	Target string
 	Body   []byte
 	Status int
+	// ContentType is that of the body, and JSON by default.
+	ContentType string
 }
 
 // Request returns a new request, as a server would hand it to its handler.
@@ -36,7 +39,7 @@ func (w Workload) Request() *http.Request {
 func (w Workload) Header() http.Header {
 	header := http.Header{"X-Tenant": {Tenant}}
 	if w.Body != nil {
-		header.Set("Content-Type", "application/json")
+		header.Set("Content-Type", cmp.Or(w.ContentType, "application/json"))
 	}
 	return header
 }
