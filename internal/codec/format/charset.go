@@ -11,6 +11,7 @@ var (
 	digits    = newCharset(digitChars)
 	letters   = newCharset(letterChars)
 	hexDigits = newCharset(hexDigitChars)
+	wordChars = newCharset(alnumChars + "_")
 )
 
 // A charset says which bytes belong to it.

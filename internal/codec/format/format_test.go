@@ -172,7 +172,7 @@ func hostile(size int) (inputs []string) {
 	return inputs
 }
 
-func TestHostileInputsTakeLinearMemory(t *testing.T) {
+func TestHostileInputsTakeLittleMemory(t *testing.T) {
 	format.Standard()["regex"](`\pL`) // fills the table of names
 	for _, size := range []int{250, 1000, 100_000} {
 		for _, s := range hostile(size) {
@@ -183,7 +183,7 @@ func TestHostileInputsTakeLinearMemory(t *testing.T) {
 				valid(s)
 			}
 			runtime.ReadMemStats(&after)
-			assert.Less(t, after.TotalAlloc-before.TotalAlloc, uint64(500*min(size, 1000)), "%d bytes of %.20q", size, s)
+			assert.Less(t, after.TotalAlloc-before.TotalAlloc, uint64(100_000), "%d bytes of %.20q", size, s)
 		}
 	}
 }

@@ -1,93 +1,141 @@
 package format
 
 import (
-	"maps"
-	"regexp/syntax"
-	"slices"
+	"strconv"
 	"strings"
-	"sync"
-	"unicode"
+	"unicode/utf8"
 )
 
-// maxRegex bounds the parser, which takes quadratic time on nested groups and on alternatives that start alike.
-const maxRegex = 1000
+const (
+	// maxRegex keeps an expression below the limits that package regexp sets on size and depth.
+	maxRegex = 1000
+	// maxCopies is regexp's limit on a counted repeat, multiplied by those inside it.
+	maxCopies = 1000
+)
 
-// isRegex reports whether package regexp can compile s. It only parses, so repeats are never expanded.
-func isRegex(s string) bool { return len(s) <= maxRegex && parses(cheapen(s)) }
-
-func parses(expr string) bool {
-	_, err := syntax.Parse(expr, syntax.Perl)
-	return err == nil
-}
-
-// cheapen returns an expression that is valid exactly if s is, without the two things that cost the parser far more
-// than their length: it copies kilobytes for a class like \pL, and under (?i) it visits each character of a range.
-func cheapen(s string) string {
-	var out strings.Builder
-	out.Grow(len(s))
-	for s != "" {
-		n, token := cheapToken(s)
-		out.WriteString(token)
-		s = s[n:]
+// isRegex reports whether package regexp can compile s. It only reads the syntax. regexp's own parser spends kilobytes
+// on \pL, milliseconds on a wide range under (?i), and quadratic time on alternatives that start alike.
+func isRegex(s string) bool {
+	if len(s) > maxRegex || !utf8.ValidString(s) {
+		return false
 	}
-	return out.String()
+	p := regexParser{rest: s, afterPOSIX: len(s) - strings.LastIndex(s, ":]")}
+	_, ok := p.alternatives()
+	return ok && p.rest == ""
 }
 
-var flagChars = newCharset("imsU-")
+type regexParser struct {
+	rest       string
+	afterPOSIX int // the length of rest at the last ":]", so that no search for one is in vain
+}
 
-// cheapToken returns what stands in for the first n bytes of s.
-func cheapToken(s string) (n int, token string) {
+func (p *regexParser) eat(prefix string) (ok bool) {
+	p.rest, ok = strings.CutPrefix(p.rest, prefix)
+	return ok
+}
+
+// until consumes up to and including end, and returns what came before it.
+func (p *regexParser) until(end string) (text string, found bool) {
+	text, p.rest, found = strings.Cut(p.rest, end)
+	return text, found
+}
+
+// take consumes the members of set that come next.
+func (p *regexParser) take(set *charset) (text string) {
+	n := set.span(p.rest)
+	text, p.rest = p.rest[:n], p.rest[n:]
+	return text
+}
+
+// alternatives reads up to a closing parenthesis or the end. copies is the most that anything in them is repeated.
+func (p *regexParser) alternatives() (copies int, ok bool) {
+	last, repeated := 0, false // the copies of what a repeat would apply to, or 0 if there is nothing
+	for p.rest != "" && p.rest[0] != ')' {
+		if least, most, isRepeat := p.repeat(); isRepeat {
+			if last == 0 || repeated || least > most || last*most > maxCopies {
+				return 0, false
+			}
+			p.eat("?")
+			last, repeated = max(1, last*most), true
+			continue
+		}
+		repeated = false
+		if p.eat("|") {
+			copies, last = max(copies, last), 0
+		} else if n, ok := p.atom(); !ok {
+			return 0, false
+		} else if n > 0 {
+			copies, last = max(copies, last), n
+		}
+	}
+	return max(1, copies, last), true
+}
+
+// repeat consumes a repeat, if one is next. An open end counts as its minimum, or as 1.
+func (p *regexParser) repeat() (least, most int, ok bool) {
+	if p.eat("*") || p.eat("+") || p.eat("?") {
+		return 0, 1, true
+	}
+	ahead := *p
+	if !ahead.eat("{") {
+		return 0, 0, false
+	}
+	least, ok = ahead.count()
+	if most = least; ok && ahead.eat(",") {
+		if most = max(1, least); !strings.HasPrefix(ahead.rest, "}") {
+			most, ok = ahead.count()
+		}
+	}
+	if ok = ok && ahead.eat("}"); ok {
+		*p = ahead
+	}
+	return least, most, ok
+}
+
+func (p *regexParser) count() (n int, ok bool) {
+	if _, ok = cutInteger(p.rest); !ok {
+		return 0, false
+	}
+	n, _ = strconv.Atoi(p.take(digits)) // one that overflows comes out as the largest int
+	return min(n, maxCopies+1), true
+}
+
+// atom reads what a repeat may follow. copies is 0 for flags and for an empty quotation, which a repeat sees through.
+func (p *regexParser) atom() (copies int, ok bool) {
 	switch {
-	case strings.HasPrefix(s, `\Q`):
-		quoted, _, _ := strings.Cut(s, `\E`)
-		n = len(quoted)
-	case len(s) > 2 && (s[:2] == `\p` || s[:2] == `\P`):
-		name, n := s[2:3], 3
-		if name == "{" {
-			name, _, _ = strings.Cut(s[3:], "}")
-			n += len(name) + 1
-		}
-		if n <= len(s) && unicodeClasses()[foldClassName(strings.TrimPrefix(name, "^"))] {
-			return n, `\d`
-		}
-		return len(s), `\p`
-	case s[0] == '\\':
-		n = min(2, len(s))
-	case strings.HasPrefix(s, "(?"):
-		// Inside brackets these bytes are no flags, and may hold a range. Putting m for i keeps a range in order or out
-		// of it, except for m-i and for an end between the two letters. As flags, neither of those turns folding on.
-		n = 2 + flagChars.span(s[2:])
-		if n < len(s) && (s[n] == ':' || s[n] == ')') && !strings.Contains(s[:n], "m-i") {
-			return n, strings.ReplaceAll(s[:n], "i", "m")
-		}
-	default:
-		n = 1
+	case p.eat("("):
+		return p.group()
+	case p.eat("["):
+		return 1, p.class()
+	case p.eat(`\Q`):
+		quoted, _ := p.until(`\E`)
+		return min(1, len(quoted)), true
+	case p.eat(`\A`), p.eat(`\z`), p.eat(`\b`), p.eat(`\B`):
+		return 1, true
 	}
-	return n, s[:n]
+	found, ok := p.classEscape()
+	if !found {
+		_, ok = p.char()
+	}
+	return 1, ok
 }
 
-// unicodeClasses has the folded names that the parser accepts after \p.
-var unicodeClasses = sync.OnceValue(func() map[string]bool {
-	names := []string{"Any", "Assigned", "ASCII"}
-	names = slices.AppendSeq(names, maps.Keys(unicode.Categories))
-	names = slices.AppendSeq(names, maps.Keys(unicode.CategoryAliases))
-	names = slices.AppendSeq(names, maps.Keys(unicode.Scripts))
-	known := make(map[string]bool, len(names))
-	for _, name := range names {
-		known[foldClassName(name)] = parses(`\p{` + name + `}`)
-	}
-	return known
-})
+var flagChars = newCharset("imsU")
 
-// foldClassName drops what the parser ignores in the name of a class.
-func foldClassName(name string) string {
-	return strings.Map(func(r rune) rune {
-		switch {
-		case r == '_', r == '-', r == ' ':
-			return -1
-		case 'A' <= r && r <= 'Z':
-			return r + 'a' - 'A'
+func (p *regexParser) group() (copies int, ok bool) {
+	switch {
+	case p.eat("?P<"), p.eat("?<"):
+		if p.take(wordChars) == "" || !p.eat(">") {
+			return 0, false
 		}
-		return r
-	}, name)
+	case p.eat("?"):
+		if p.take(flagChars); p.eat("-") && p.take(flagChars) == "" {
+			return 0, false
+		}
+		if !p.eat(":") {
+			return 0, p.eat(")")
+		}
+	}
+	copies, ok = p.alternatives()
+	return copies, ok && p.eat(")")
 }

@@ -1,45 +1,59 @@
-package format
+package format_test
 
 import (
 	"math/rand/v2"
+	"regexp/syntax"
 	"strings"
 	"testing"
 
-	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/praxis-go/praxis/internal/codec/format"
 )
 
-func TestCheapenDropsFoldingAndUnicodeClasses(t *testing.T) {
-	for expr, want := range map[string]string{
-		`(?i)[a-é](?si-U:b)`:      `(?m)[a-é](?sm-U:b)`,
-		`\pL[\P{^l_u}]`:           `\d[\d]`,
-		`\p{GREEK}\\pL\Q\pL\E\pN`: `\d\\pL\Q\pL\E\d`,
-	} {
-		assert.Equal(t, want, cheapen(expr))
-	}
+var isRegex = format.Standard()["regex"]
+
+func checkRegex(t *testing.T, expr string) {
+	_, err := syntax.Parse(expr, syntax.Perl)
+	require.Equal(t, err == nil && len(expr) <= 1000, isRegex(expr), "%q: %v", expr, err)
 }
 
-var regexPieces = strings.Fields(`( (? (?i (?m-i (?i- (?P<n> ) : [ [ [^ ] ] [:alpha:] - i j m s U a é | * {2} { } ^ \ \Q \E
-	\p \pL \PN \p{ \p{^Lu} Greek L_c Letter Old_Italic any \d \x`)
+// regexPieces has those of groups and repeats, of brackets, and of escapes.
+var regexPieces = [][]string{
+	strings.Fields(`( ) ) (a) (a{40}) (? (?: (?i) (?s-U: (?P<n> (?< > - i : | a a ^ * + ? { } , 0 7 {0} {0,} {2} {30,} {3,2} {1,1000} {1001} {99999999999999999999} \Q \E \b`),
+	strings.Fields(`[ [ [^ ] ] ] - - [: :] [:alpha:] [:^word:] alpha a z é \d \pL \n \t \x61 \141 \] \b \Q`),
+	strings.Fields(`\ \ \x \x{ \p \P{ \p{^ } } 0 1 8 a f g z C _ + é 10ffff 110000 L Greek l_c Letter Old_Italic any` + " \xff"),
+}
 
-func TestCheapenKeepsTheVerdict(t *testing.T) {
+func TestRegexAgreesWithPackageRegexp(t *testing.T) {
 	r := rand.New(rand.NewPCG(5, 6))
-	for range 30000 {
-		var expr string
-		for range 1 + r.IntN(6) {
-			expr += regexPieces[r.IntN(len(regexPieces))]
+	for range 60000 {
+		kind := r.IntN(len(regexPieces))
+		expr := regexPieces[kind][0][:r.IntN(2)]
+		for range 1 + r.IntN(7) {
+			pieces := regexPieces[kind]
+			if r.IntN(10) == 0 {
+				pieces = regexPieces[r.IntN(len(regexPieces))]
+			}
+			expr += pieces[r.IntN(len(pieces))]
 		}
-		require.Equal(t, parses(expr), isRegex(expr), expr)
+		checkRegex(t, expr)
 	}
 }
 
-func FuzzCheapenKeepsTheVerdict(f *testing.F) {
-	for _, expr := range append(regexPieces, `[(?i-j)]`, `[(?m-i)]`, `[(?i-U:]`, `[(?i-i)]`, `[(?s-i)]`, `[\pL-a]`, `[a-\pL]`) {
+func TestLongestRegexesAreWithinTheLimitsOfPackageRegexp(t *testing.T) {
+	for _, expr := range []string{
+		rep("(", 500) + rep(")", 500), rep("(|", 250) + rep(")*", 250), rep("(|.", 200) + rep(")*", 200),
+		rep(".", 498) + "a|" + rep(".", 498) + "b", "(" + rep("|", 990) + "){1000}", "(" + rep("()", 494) + "){0,1000}",
+	} {
+		require.True(t, isRegex(expr), expr)
+		checkRegex(t, expr)
+	}
+}
+
+func FuzzRegex(f *testing.F) {
+	for _, expr := range []string{`^(?P<n>a{2,30}|[^\d[:alpha:]b-\x{10ffff}]){3}?$`, `(?i-s:\p{^Greek}\Q*\E\012)+`, `(a{9}(?i){9}){0}`} {
 		f.Add(expr)
 	}
-	f.Fuzz(func(t *testing.T, expr string) {
-		if len(expr) <= 200 {
-			require.Equal(t, parses(expr), isRegex(expr), expr)
-		}
-	})
+	f.Fuzz(checkRegex)
 }

@@ -6,7 +6,6 @@ var (
 	// literalChars has the apostrophe, which RFC 6570 uses in its examples though its grammar leaves it out.
 	literalChars  = newCharset(nameChars + ":/?#[]@")
 	operatorChars = newCharset("+#" + "./;?&" + "=,!@|")
-	variableChars = newCharset(alnumChars + "_")
 )
 
 // isURITemplate follows RFC 6570, section 2, at level 4.
@@ -41,7 +40,7 @@ func isExpression(s string) bool {
 
 func isVariableName(s string) bool {
 	for part := range strings.SplitSeq(s, ".") {
-		if part == "" || skipEncoded(part, variableChars, nil) != "" {
+		if part == "" || skipEncoded(part, wordChars, nil) != "" {
 			return false
 		}
 	}
