@@ -1,0 +1,107 @@
+package idempotency
+
+import (
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"net/http"
+	"strings"
+
+	"github.com/praxis-go/praxis/auth"
+	"github.com/praxis-go/praxis/resource"
+	"github.com/praxis-go/praxis/response"
+	"github.com/praxis-go/praxis/stage"
+)
+
+const maxKeyLength = 255
+
+// request is one that has a key.
+type request struct {
+	key         string
+	schemes     []string // of its action
+	fingerprint *fingerprint
+	earlier     http.Header // the Context's before the action, which a repeat gets afresh
+}
+
+// reader returns the work of [Stage], which is done before any transaction begins.
+func (g *guard) reader(t *resource.Target) stage.Func {
+	schemes, _ := t.Security()
+	return func(c *stage.Context) *response.Response {
+		lines := c.Request().Header[keyHeader]
+		if len(lines) == 0 && !g.Required {
+			return nil
+		}
+		key, fault := parseKey(lines)
+		if fault != nil {
+			fault.In, fault.At = "header", keyHeader
+			r := refuse(http.StatusBadRequest, "the "+keyHeader+" header "+fault.Detail)
+			r.Body.(*response.ProblemDetails).Errors = []response.FieldError{*fault}
+			return r
+		}
+		f, err := newFingerprint(c, g.Headers)
+		if err == nil {
+			g.request.Set(c, &request{key: key, schemes: schemes, fingerprint: f})
+		}
+		return response.Error(err)
+	}
+}
+
+func parseKey(lines []string) (string, *response.FieldError) {
+	if len(lines) == 0 {
+		return "", &response.FieldError{Rule: "required", Detail: "is required"}
+	}
+	switch key, closed := unquote(lines[0]); {
+	case len(lines) > 1:
+		return "", &response.FieldError{Rule: "duplicate", Detail: "is given more than once"}
+	case !closed:
+		return "", &response.FieldError{Rule: "pattern", Detail: `has to end at its closing quote, and can escape only " and \`}
+	case strings.ContainsFunc(key, func(r rune) bool { return r < ' ' || r > '~' }):
+		return "", &response.FieldError{Rule: "pattern", Detail: "must have only printable ASCII characters"}
+	case key == "":
+		return "", &response.FieldError{Rule: "minLength", Detail: "is empty"}
+	case len(key) > maxKeyLength:
+		return "", &response.FieldError{Rule: "maxLength", Detail: fmt.Sprintf("must have at most %d characters", maxKeyLength)}
+	default:
+		return key, nil
+	}
+}
+
+// unquote reads a string of RFC 9651, 3.3.3, and returns any other text as it is.
+func unquote(text string) (string, bool) {
+	if !strings.HasPrefix(text, `"`) {
+		return text, true
+	}
+	var plain []byte
+	for i := 1; i < len(text); i++ {
+		switch text[i] {
+		case '"':
+			return string(plain), i == len(text)-1
+		case '\\':
+			if i++; i == len(text) || text[i] != '"' && text[i] != '\\' {
+				return "", false
+			}
+		}
+		plain = append(plain, text[i])
+	}
+	return "", false
+}
+
+// identify returns what the request is stored under. That is part of the stored format.
+func (g *guard) identify(c *stage.Context, r *request) (digest, error) {
+	var scheme, subjectID, scope string
+	if subject := auth.SubjectOf(c); subject != nil {
+		subjectID = subject.ID
+		for _, name := range r.schemes { // two schemes may give one ID to different callers
+			if scheme == "" && auth.SubjectBy(c, name) == subject {
+				scheme = name
+			}
+		}
+	}
+	if g.Scope != nil {
+		var ok bool
+		if scope, ok = g.Scope(c); !ok {
+			return digest{}, errors.New("idempotency: Config.Scope has no value for this request; set it before the action stage")
+		}
+	}
+	return sha256.Sum256(appendTexts(make([]byte, 0, 128), scheme, subjectID, scope, r.key)), nil
+}
