@@ -13,11 +13,11 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/rs/cors"
 	urfave "github.com/urfave/cli/v3"
 
 	"github.com/praxis-go/praxis/app"
 	"github.com/praxis-go/praxis/cli"
+	"github.com/praxis-go/praxis/plugins/cors"
 	"github.com/praxis-go/praxis/resource"
 	"github.com/praxis-go/praxis/response"
 	"github.com/praxis-go/praxis/stage"
@@ -36,12 +36,8 @@ func main() {
 }
 
 func newApp(config app.Config, origin string, b *board) *app.App {
-	policy := cors.New(cors.Options{
-		AllowedOrigins: []string{origin},
-		AllowedMethods: []string{http.MethodGet, http.MethodPost},
-		AllowedHeaders: []string{"Content-Type", "Last-Event-ID"},
-	})
-	return app.New(config).Wrap(policy.Handler).Mount(resource.New("messages", "/messages",
+	policy := cors.New(cors.Config{Origins: []string{origin}})
+	return app.New(config).Include(policy).Mount(resource.New("messages", "/messages",
 		resource.POST("create", "", b.create).Status(http.StatusCreated),
 		resource.GET("follow", "", b.follow).With(resource.Produces("text/event-stream")),
 	))

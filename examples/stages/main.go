@@ -20,6 +20,7 @@ import (
 	"github.com/praxis-go/praxis/app"
 	"github.com/praxis-go/praxis/cli"
 	"github.com/praxis-go/praxis/pipeline"
+	"github.com/praxis-go/praxis/plugins/ratelimit"
 	"github.com/praxis-go/praxis/resource"
 	"github.com/praxis-go/praxis/stage"
 )
@@ -33,16 +34,16 @@ func main() {
 			if cmd.String("secret") == "" {
 				return nil, errors.New("set --secret or PRAXIS_SECRET; anyone can sign with an empty key")
 			}
-			return newApp(config, cmd.String("secret"), newLimiter(time.Second, 5)), nil
+			return newApp(config, cmd.String("secret"), ratelimit.Policy{Limit: 5, Period: 5 * time.Second}), nil
 		},
 	}.Main()
 }
 
-func newApp(config app.Config, secret string, limits *limiter) *app.App {
+func newApp(config app.Config, secret string, limit ratelimit.Policy) *app.App {
 	webhooks := resource.New("webhooks", "/webhooks", resource.POST("receive", "", receive)).Edit(
 		pipeline.InsertAfter(stage.LoadRequest, signature(secret)),
 		// A sender shares its addresses with strangers, whose forgeries must not use up its allowance.
-		pipeline.MoveAfter("rate_limit", "signature"),
+		pipeline.MoveAfter(ratelimit.Stage, "signature"),
 	).With(
 		resource.Limit(resource.Limits{Body: 64 << 10}), // it is read before the rate limit
 		resource.AllowUnknown(),
@@ -50,11 +51,7 @@ func newApp(config app.Config, secret string, limits *limiter) *app.App {
 		resource.Problem(http.StatusForbidden, "The signature is missing or wrong."),
 	)
 	return app.New(config).
-		Edit(pipeline.InsertBefore(stage.LoadRequest, stage.New("rate_limit", limits.admit))).
-		With(
-			resource.Problem(http.StatusTooManyRequests, "The client is over its rate."),
-			resource.ReplyHeader(http.StatusTooManyRequests, resource.Header{Name: "Retry-After", Description: "Seconds to wait.", Required: true}),
-		).
+		Include(ratelimit.New(ratelimit.Config{Policies: []ratelimit.Policy{limit}})).
 		Mount(webhooks, resource.New("ping", "/ping", resource.GET("show", "", ping)))
 }
 

@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"log/slog"
 	"net/http"
-	"net/http/httptest"
-	"net/netip"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -16,13 +14,14 @@ import (
 
 	"github.com/praxis-go/praxis/app"
 	"github.com/praxis-go/praxis/apptest"
+	"github.com/praxis-go/praxis/plugins/ratelimit"
 )
 
 const secret = "s3cret"
 
 func start(t *testing.T, burst int) *apptest.Client {
 	config := app.Config{Logger: slog.New(slog.DiscardHandler), ValidateResponses: true}
-	return apptest.New(t, newApp(config, secret, newLimiter(10*time.Second, burst)))
+	return apptest.New(t, newApp(config, secret, ratelimit.Policy{Limit: burst, Period: time.Duration(burst) * 10 * time.Second}))
 }
 
 func sign(key, body string) string {
@@ -49,34 +48,6 @@ func TestAClientThatWaitsForRetryAfterGetsIn(t *testing.T) {
 		}
 		time.Sleep(8 * time.Second)
 		assert.Equal(t, http.StatusOK, client.Get("/ping").Status)
-	})
-}
-
-func TestEachClientHasItsOwnAllowance(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		client := start(t, 1)
-		from := func(addr string) int {
-			r := httptest.NewRequest(http.MethodGet, "/ping", nil)
-			r.RemoteAddr = addr
-			return client.Do(r).Status
-		}
-		assert.Equal(t, http.StatusOK, from("192.0.2.1:1"))
-		assert.Equal(t, http.StatusOK, from("192.0.2.2:1"))
-		assert.Equal(t, http.StatusTooManyRequests, from("192.0.2.1:2"))
-		assert.Equal(t, http.StatusOK, from("[2001:db8::1]:1"))
-		assert.Equal(t, http.StatusTooManyRequests, from("[2001:db8::2]:1"))
-	})
-}
-
-func TestOnlyIdleClientsAreForgotten(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		l, idle, busy := newLimiter(10*time.Second, 1), netip.MustParseAddr("192.0.2.1"), netip.MustParseAddr("192.0.2.2")
-		l.take(idle)
-		time.Sleep(59 * time.Second)
-		l.take(busy)
-		time.Sleep(time.Second)
-		assert.Positive(t, l.take(busy))
-		assert.NotContains(t, l.buckets, idle)
 	})
 }
 
