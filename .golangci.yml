@@ -32,9 +32,6 @@ linters:
           allow:
             - github.com/praxis-go/praxis/internal/codec
             - github.com/praxis-go/praxis/internal/diag
-            - github.com/praxis-go/praxis/internal/sealed
-            - github.com/praxis-go/praxis/internal/content
-            - github.com/praxis-go/praxis/response
           deny:
             - {pkg: github.com/praxis-go/praxis, desc: "the codec stands on the ground alone"}
             - {pkg: net/http, desc: "the codec knows nothing of HTTP"}

@@ -73,6 +73,9 @@ type Limits struct {
 	Echo int
 	// Stall is how long a body may send nothing before it gets a 408. The default is 30 seconds.
 	Stall time.Duration
+	// Memory is how many bytes decoding may allocate for the parameters, and again for the payload,
+	// before the answer is a 413. The default is 16 times Body, and at least 1 MiB.
+	Memory int64
 }
 
 // Limit changes the limits that are not zero in l.

@@ -1,6 +1,9 @@
 package response
 
-import "net/http"
+import (
+	"net/http"
+	"strings"
+)
 
 // ProblemDetails is the body of a problem reply (RFC 9457). A Response whose Body is a
 // *ProblemDetails is sent as application/problem+json, or through the app's problem renderer.
@@ -33,6 +36,28 @@ type FieldError struct {
 	Rule string `json:"rule"`
 	// Detail continues a sentence that starts with the field's name, such as "is required".
 	Detail string `json:"detail"`
+	// Bound is what the rule asks for, such as "18" for a minimum, a pattern, the name of a format or
+	// a type, or the JSON of an enum's values with ", " between them. It is not sent.
+	Bound string `json:"-"`
+	// Value is the text that broke the rule, cut like Detail's, or the count for a rule about a length
+	// or a number of items. It is empty for a secret's text, and for an array or an object. It is not
+	// sent.
+	Value string `json:"-"`
+}
+
+// Sentence returns the fault in one sentence, such as `The query parameter "limit" must be at most 100,
+// not 101.`
+func (e FieldError) Sentence() string {
+	subject := "The payload"
+	switch {
+	case e.In == "path" || e.In == "query":
+		subject = "The " + e.In + ` parameter "` + e.At + `"`
+	case e.In == "header" || e.In == "cookie":
+		subject = "The " + e.In + ` "` + e.At + `"`
+	case e.At != "":
+		subject += "'s " + e.At
+	}
+	return subject + " " + strings.TrimSuffix(e.Detail, ".") + "."
 }
 
 // Problem returns an application/problem+json reply. The detail is written for the client and is

@@ -79,7 +79,7 @@ func (c *Context) RawBody() []byte {
 func (c *Context) Form() url.Values {
 	s := c.state()
 	if form, err := s.Body.Form(&s.Endpoint.Limits); form != nil && err == nil {
-		return form.Values
+		return form.Values()
 	}
 	return nil
 }

@@ -32,11 +32,8 @@ func NewJudge(t require.TestingT, a *app.App) *Judge {
 	require.NoError(t, err)
 	j.handler, _ = a.Build()
 
-	formats, compiler := schema.NewSet(nil), validator.NewCompiler()
-	compiler.Draft, compiler.AssertFormat = validator.Draft2020, true
-	for _, name := range []string{"int32", "int64", "uint64", "float", "double", schema.DurationFormat} {
-		compiler.Formats[name] = formats.Format(name)
-	}
+	compiler := validator.NewCompiler()
+	compiler.Draft, compiler.AssertFormat, compiler.Formats = validator.Draft2020, true, schema.NewSet(nil).ValidatorFormats()
 	require.NoError(t, compiler.AddResource("urn:contract", bytes.NewReader(document)))
 	j.Published, err = compiler.Compile("urn:contract#/paths/~1/post/requestBody/content/application~1json/schema")
 	require.NoError(t, err)

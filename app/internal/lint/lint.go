@@ -9,9 +9,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/praxis-go/praxis/internal/codec/decode"
 	"github.com/praxis-go/praxis/internal/codec/gotype"
 	"github.com/praxis-go/praxis/internal/diag"
+	"github.com/praxis-go/praxis/internal/web/bind"
 	"github.com/praxis-go/praxis/response"
 )
 
@@ -132,7 +132,7 @@ func (f *Finder) rules(label string, sf reflect.StructField) {
 }
 
 func (f *Finder) checkMethod(t reflect.Type) {
-	if _, ok := reflect.PointerTo(t).MethodByName("Check"); ok && !decode.IsChecker(t) {
+	if _, ok := reflect.PointerTo(t).MethodByName("Check"); ok && !bind.IsChecker(t) {
 		f.add(t.String(), "its Check method is not called; for that it has to be Check() []response.FieldError")
 	}
 }

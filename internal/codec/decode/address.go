@@ -5,21 +5,40 @@ import (
 	"unsafe"
 )
 
-// This is the project's one use of unsafe. It spares each plain field the checks of package reflect,
-// which cost more than the store itself. It rests on these invariants:
+// This is the project's one use of unsafe. It spares each value the checks of package reflect, which
+// cost more than reading it does. It rests on these invariants:
 //
-//   - An address is made from an addressable reflect.Value, and lives no longer than the call that
-//     has that Value.
-//   - An offset is a reflect.StructField's, and is added only to the address of that field's struct.
-//   - put writes a T only where the Go type has T's kind, which newDirect reads from the type.
+//   - A node is only ever given the address of a value of its own Go type. The first comes from a
+//     reflect.Value. Each other is that plus the offset of a reflect.StructField, or an item of an
+//     array that reflect allocated, at an index below its capacity.
+//   - at[T] is used only where the Go type has T's layout, which Build reads from its kind: a header
+//     for a slice, an address for a pointer, and an integer of the same size for an integer.
+//   - The bytes under a view are not written again while the view is in use.
 //
-// Writes are typed, so the collector sees them. The race detector checks each conversion, and the
-// differential and fuzz tests compare the results with those of encoding/json.
+// Writes are typed, so the collector sees them. The race detector turns on checkptr, which checks each
+// conversion, and the differential and fuzz tests compare the results with those of encoding/json.
 
 type address struct{ p unsafe.Pointer }
 
+// header is a slice of any type.
+type header struct {
+	data             address
+	length, capacity int
+}
+
 func addressOf(v reflect.Value) address { return address{unsafe.Pointer(v.UnsafeAddr())} } //nolint:gosec // see above
 
-func (a address) plus(offset uintptr) address { return address{unsafe.Add(a.p, offset)} }
+func addressIn[T any](p *T) address { return address{unsafe.Pointer(p)} } //nolint:gosec // see above
 
-func put[T string | int | int32 | int64 | float64 | bool](a address, value T) { *(*T)(a.p) = value }
+func (a address) plus(offset int) address { return address{unsafe.Add(a.p, offset)} } //nolint:gosec // see above
+
+func (a address) isNil() bool { return a.p == nil }
+
+// pointer returns a *t.
+func (a address) pointer(t reflect.Type) reflect.Value { return reflect.NewAt(t, a.p) }
+
+func (a address) value(t reflect.Type) reflect.Value { return reflect.NewAt(t, a.p).Elem() }
+
+func at[T any](a address) *T { return (*T)(a.p) }
+
+func view(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b)) } //nolint:gosec // see above

@@ -1,245 +1,263 @@
 package decode
 
 import (
-	"encoding"
-	"encoding/json"
-	"fmt"
-	"io"
 	"reflect"
-	"strings"
 	"sync"
-	"unicode/utf8"
-
-	"github.com/go-faster/jx"
 
 	"github.com/praxis-go/praxis/internal/codec/gotype"
-	"github.com/praxis-go/praxis/internal/content"
-	"github.com/praxis-go/praxis/response"
+	"github.com/praxis-go/praxis/internal/codec/rule"
+	"github.com/praxis-go/praxis/internal/codec/scan"
 )
 
-// Limits bound the work and the output of a Decoder.
-type Limits struct{ Depth, Errors, Echo int }
-
-// Decoder holds the state of one validation stage. A fault's At is relative to the value in hand,
-// and each container puts its own step in front on the way out, so a valid input builds no path.
+// Decoder holds the state of one validation stage. Its report has what is wrong so far, with In left
+// empty for the payload.
+//
+// The methods that read a value take its offset in the text, and return the offset after it. They
+// return scan.Bad for malformed text, and may do so once the report has halted.
 type Decoder struct {
-	// Faults is what is wrong so far, with In left empty for the payload.
-	Faults []response.FieldError
-	// Truncated tells that there was a fault beyond the limit.
-	Truncated bool
+	rule.Report
 	// Holds has a bit for each condition on a parameter that is met.
 	Holds uint64
 
-	limits    Limits
-	j         jx.Decoder
-	halted    bool // by a syntax error or a limit
-	malformed bool
-	unbound   int // values that could not be set
-	depth     int
-	strings   strings.Builder // small strings share blocks
-	blockSize int
-	textual   bool // the JSON was made from a form or a parameter
-	files     []content.File
+	text    string
+	depth   int
+	unbound int            // values that could not be set
+	doc     *rule.Document // of text; nil until it is needed, within a default or a quoted value
+	whole   rule.Document
+	textual bool // the JSON was made from a form or a parameter
+
+	memory
+	strangers []stranger // a stack, of the unknown members of the objects that are open
+	rewriter  rewriter
 }
 
-var decoders = sync.Pool{New: func() any { return new(Decoder) }}
+var decoders = sync.Pool{New: func() any {
+	d := new(Decoder)
+	d.whole.Report, d.rewriter.Decoder = &d.Report, d
+	return d
+}}
 
 // New returns a Decoder, which the caller releases.
-func New(limits Limits) *Decoder {
+func New(limits rule.Limits) *Decoder {
 	d := decoders.Get().(*Decoder)
-	d.limits = limits
+	d.Limits = limits
 	return d
 }
 
-// Release ends the use of d. Faults that were taken from it stay valid.
+// Release ends the use of d, and of its list of faults.
 func (d *Decoder) Release() {
-	*d = Decoder{}
+	d.Reset()
+	d.whole.Reset("")
+	d.memory.release()
+	if cap(d.strangers) > 0 {
+		clear(d.strangers[:cap(d.strangers)])
+		d.strangers = rule.Recycled(d.strangers)
+	}
+	d.text, d.Holds, d.unbound = "", 0, 0
 	decoders.Put(d)
 }
 
-// JSON decodes one whole document into the zero value v.
+// JSON decodes one whole document into the zero value v. Nobody changes data meanwhile.
 func (d *Decoder) JSON(n *Node, data []byte, v reflect.Value) {
-	if !utf8.Valid(data) {
-		d.refuse(d.explainEncoding(data))
-		return
-	}
-	before := len(d.Faults)
-	d.blockSize = min(max(len(data)/3, 32), 2048)
-	d.j.ResetBytes(data)
-	if d.value(n, v); !d.halted && !d.atEnd() {
-		d.malformed = true
-	}
-	if d.malformed {
-		d.Faults, d.malformed, d.halted = d.Faults[:before], false, false
-		d.refuse(d.explainSyntax(data))
-	}
-	d.halted = d.Truncated
-}
-
-func (d *Decoder) atEnd() bool {
-	return d.j.Next() == jx.Invalid && d.j.Skip() == io.EOF //nolint:errorlint // jx wraps every other end
-}
-
-// within decodes a piece of JSON that stands apart from the document, and reports whether it was
-// well formed.
-func (d *Decoder) within(data []byte, read func()) bool {
-	outer := d.j
-	d.j.ResetBytes(data)
-	read()
-	whole := !d.malformed && (d.halted || d.atEnd())
-	d.j, d.halted, d.malformed = outer, d.halted && !d.malformed, false
-	return whole
-}
-
-func (d *Decoder) value(n *Node, v reflect.Value) {
-	switch {
-	case n.direct.kind == reflect.Struct && d.j.Next() == jx.Object:
-		d.structure(n, v)
-	case !n.isDirectScalar() || !d.scalar(n, addressOf(v)):
-		d.inspect(n, v)
+	if !d.Halted {
+		d.document(n, data, v)
+		d.Place(view(data))
 	}
 }
 
-// inspect takes every node and every input.
-func (d *Decoder) inspect(n *Node, v reflect.Value) {
-	token := d.j.Next()
-	switch {
-	case !n.tokens.has(token):
-		d.mistyped(n, token)
-	case token == jx.Null:
-		d.null(n, v)
+func (d *Decoder) document(n *Node, data []byte, v reflect.Value) {
+	before, text := len(d.Faults), view(data)
+	d.Grant(len(text))
+	d.whole.Reset(text)
+	d.text, d.doc, d.depth = text, &d.whole, 0
+	if end := d.value(n, addressOf(v), scan.Space(text, 0)); !d.Halted && scan.Space(text, end) != len(text) {
+		d.Retract(before)
+		d.refuse(0, d.explainMalformed(data))
+	}
+}
+
+// within decodes text that stands in for the value at an offset, and reports whether it was well formed.
+func (d *Decoder) within(text string, n *Node, p address, offset int) bool {
+	outer, doc, depth, pin := d.text, d.doc, d.depth, d.Pin
+	if d.text, d.doc = text, nil; pin == 0 {
+		d.Pin = offset + 1
+	}
+	end := d.value(n, p, 0)
+	d.text, d.doc, d.depth, d.Pin = outer, doc, depth, pin
+	return end == len(text) || d.Halted
+}
+
+// token indexes the value at i, and returns -1 where a reader returns scan.Bad.
+func (d *Decoder) token(i int) int {
+	if d.doc == nil {
+		d.doc = &rule.Document{Report: &d.Report, Text: d.text}
+	}
+	return d.doc.Token(i, d.depth)
+}
+
+// inspect is the plain path, which takes every node and every input.
+func (d *Decoder) inspect(n *Node, p address, i int) int {
+	if n.secret {
+		d.Secrets++
+		defer func() { d.Secrets-- }()
+	}
+	switch kind := scan.KindAt(d.text, i); {
+	case kind == 0 || d.Halted:
+		return scan.Bad
+	case n.kinds&kind == 0:
+		return d.mistyped(n, i)
+	case kind == scan.Null && n.kind != gotype.Custom:
+		return d.null(n, p, i)
 	case n.kind.Wraps():
-		d.value(n.elem, unwrap(n, v))
-	case n.delegate != nil:
-		d.delegated(n.delegate, v)
-	case n.checker:
+		return d.value(n.elem, d.unwrap(n, p), i)
+	case n.rule != nil:
+		return d.judged(n, p, i)
+	case n.check != nil:
 		unbound := d.unbound
-		if d.dispatch(n, v, token); d.unbound == unbound && !d.halted {
-			d.check(v.Addr().Interface().(Checker))
+		end := d.read(n, p, i, kind)
+		if end != scan.Bad && d.unbound == unbound && !d.Halted {
+			d.runCheck(n.check, p.pointer(n.typ).Interface(), i)
 		}
+		return end
 	default:
-		d.dispatch(n, v, token)
+		return d.read(n, p, i, kind)
 	}
 }
 
-func (d *Decoder) dispatch(n *Node, v reflect.Value, token jx.Type) {
+func (d *Decoder) read(n *Node, p address, i int, kind scan.Kind) int {
 	switch {
 	case n.kind == gotype.Any:
-		if value := d.tree(asFloats); value != nil {
-			v.Set(reflect.ValueOf(value))
-		}
+		return d.anything(n, p, i, kind)
 	case n.kind == gotype.Custom:
-		d.custom(v, token)
-	case token == jx.String:
-		if text, err := d.j.StrBytes(); d.ok(err) {
-			d.stringValue(n, v, text)
-		}
-	case token == jx.Number:
-		if literal, err := d.j.Raw(); d.ok(err) {
-			d.setNumber(n, v, literal)
-		}
-	case token == jx.Bool:
-		value, err := d.j.Bool()
-		v.SetBool(d.ok(err) && value)
-	case token == jx.Array:
-		d.list(n, v)
+		return d.custom(n, p, i, kind)
+	case kind == scan.String:
+		return d.stringValue(n, p, i)
+	case kind == scan.Number:
+		return d.numberValue(n, p, i)
+	case kind == scan.Bool:
+		*at[bool](p) = d.text[i] == 't'
+		return scan.Literal(d.text, i)
+	case kind == scan.Array:
+		return d.list(n, p, i)
 	case n.kind == gotype.Map:
-		d.dictionary(n, v)
+		return d.dictionary(n, p, i)
 	default:
-		d.structure(n, v)
+		return d.object(n, p, i)
 	}
 }
 
-// unwrap makes the pointer or Optional v present, and returns its value.
-func unwrap(n *Node, v reflect.Value) reflect.Value {
+// judged has a rule check the value, and fills it if it passes.
+func (d *Decoder) judged(n *Node, p address, i int) int {
+	k := d.token(i)
+	if k < 0 {
+		return scan.Bad
+	}
+	if d.doc.Vet(k, true) && d.doc.Check(n.rule, k) {
+		return d.value(n.elem, p, i)
+	}
+	d.unbound++
+	return int(d.doc.Tokens[k].End)
+}
+
+// unwrap makes the pointer or Optional at p present, and returns the address of its value.
+func (d *Decoder) unwrap(n *Node, p address) address {
 	if n.kind == gotype.Optional {
-		v.Field(gotype.OptionalPresent).SetBool(true)
-		return v.Field(gotype.OptionalValue)
+		*at[bool](p.plus(n.store.size)) = true // Present follows Value, and Null follows that
+		return p
 	}
-	v.Set(reflect.New(n.elem.typ))
-	return v.Elem()
+	*at[address](p) = d.allocate(n.store)
+	return *at[address](p)
 }
 
-func (d *Decoder) null(n *Node, v reflect.Value) {
-	switch {
-	case n.kind == gotype.Custom:
-		d.custom(v, jx.Null)
-	case d.ok(d.j.Null()) && n.kind == gotype.Optional:
-		v.Field(gotype.OptionalPresent).SetBool(true)
-		v.Field(gotype.OptionalNull).SetBool(true)
+func (d *Decoder) null(n *Node, p address, i int) int {
+	if n.kind == gotype.Optional {
+		*at[[2]bool](p.plus(n.store.size)) = [2]bool{true, true}
 	}
+	return scan.Literal(d.text, i)
 }
 
-func (d *Decoder) custom(v reflect.Value, token jx.Type) {
-	target := v.Addr().Interface()
-	if byText, ok := target.(encoding.TextUnmarshaler); ok && d.textual && token == jx.String {
-		if text, err := d.j.StrAppend(nil); d.ok(err) {
-			d.parsed(byText.UnmarshalText(text))
-		}
-		return
+func (d *Decoder) mistyped(n *Node, i int) int {
+	end, kind := d.pass(i), scan.KindAt(d.text, i)
+	if end == scan.Bad {
+		return end
 	}
-	raw, err := d.j.Raw()
-	if !d.ok(err) {
-		return
+	sent := d.text[i:end]
+	if kind == scan.String {
+		sent, _, _ = d.stringAt(i)
 	}
-	before := len(d.Faults)
-	if d.within(raw, func() { d.tree(discard) }); len(d.Faults) == before && !d.halted {
-		d.parsed(target.(json.Unmarshaler).UnmarshalJSON(trimSpace(raw)))
-	}
+	d.unbound++
+	d.Mistype(i, n.expected, kind, sent)
+	return end
 }
 
-func trimSpace(raw []byte) []byte {
-	for len(raw) > 0 && raw[0] <= ' ' {
-		raw = raw[1:]
+// skip reads a value that has no place, and still refuses a name that is given twice in it.
+func (d *Decoder) skip(i int) int {
+	if scan.KindAt(d.text, i)&(scan.Array|scan.Object) == 0 {
+		return scan.ScalarEnd(d.text, i)
 	}
-	return raw[:len(raw):len(raw)]
+	k := d.token(i)
+	if k < 0 {
+		return scan.Bad
+	}
+	if !d.doc.Vet(k, false) {
+		d.unbound++
+	}
+	return int(d.doc.Tokens[k].End)
 }
 
-// parsed reports the error of a type's own decoding method.
-func (d *Decoder) parsed(err error) {
-	if err != nil {
-		d.refuse("format", "is not valid: "+d.cut(err.Error()))
+// pass reads a value that is refused as a whole.
+func (d *Decoder) pass(i int) int {
+	if scan.KindAt(d.text, i)&(scan.Array|scan.Object) == 0 {
+		return scan.ScalarEnd(d.text, i)
 	}
+	if k := d.token(i); k >= 0 {
+		return int(d.doc.Tokens[k].End)
+	}
+	return scan.Bad
 }
 
-func (d *Decoder) mistyped(n *Node, token jx.Type) {
-	var sent string
-	switch token {
-	case jx.Array:
-		sent = "an array"
-		d.tree(discard)
-	case jx.Object:
-		sent = "an object"
-		d.tree(discard)
-	default:
-		sent = d.describe(d.tree(asWritten))
-	}
-	if !d.halted {
-		d.refuse("type", "must be "+n.expected+", not "+sent)
-	}
-}
-
-// ok notes a syntax error, and reports whether there was none.
-func (d *Decoder) ok(err error) bool {
-	if err != nil {
-		d.malformed, d.halted = true, true
-	}
-	return err == nil
-}
-
-// enter goes one level down, and reports whether that is allowed. If it is, the caller leaves.
-func (d *Decoder) enter() bool {
-	if d.depth >= d.limits.Depth {
-		d.refuse(d.tooDeep())
-		d.halted = true
-		return false
+// enter goes into the array or object at i, and returns the offset of what it starts with. If that is
+// not scan.Bad, the caller takes one off the depth at its end.
+func (d *Decoder) enter(i int) int {
+	if d.depth >= d.Depth || d.Halted {
+		d.TooDeep(i)
+		return scan.Bad
 	}
 	d.depth++
-	return true
+	return scan.Space(d.text, i+1)
 }
 
-func (d *Decoder) leave() { d.depth-- }
+// anyCell is where a list or a map is read before it goes into an interface.
+type anyCell struct {
+	items   []any
+	members map[string]any
+}
 
-func (d *Decoder) tooDeep() (rule, detail string) {
-	return "depth", fmt.Sprintf("is nested more than %d levels deep", d.limits.Depth)
+// anything fills an interface as encoding/json does.
+func (d *Decoder) anything(n *Node, p address, i int, kind scan.Kind) (end int) {
+	const box = 24 // the most that an interface allocates for one of these
+	switch target := at[any](p); kind {
+	case scan.String:
+		var text string
+		text, _, end = d.keptString(i)
+		*target = text
+		d.Afford(box - 8)
+	case scan.Number:
+		var number float64
+		number, end = d.floatAt(i)
+		*target = number
+		d.Afford(box - 16)
+	case scan.Bool:
+		*target, end = d.text[i] == 't', scan.Literal(d.text, i)
+	case scan.Array:
+		cell := &at[anyCell](d.allocate(n.store)).items
+		end = d.list(n.elem, addressIn(cell), i)
+		*target = *cell
+		d.Afford(box)
+	default:
+		cell := &at[anyCell](d.allocate(n.store)).members
+		end = d.dictionary(n.other, addressIn(cell), i)
+		*target = *cell
+	}
+	return end
 }

@@ -2,14 +2,22 @@ package decode_test
 
 import (
 	"encoding/json"
+	"errors"
+	"math/rand/v2"
+	"net/http/httptest"
 	"reflect"
 	"regexp"
+	"strconv"
+	"strings"
 	"testing"
 	"unicode/utf8"
 
+	validator "github.com/santhosh-tekuri/jsonschema/v5"
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
+	"github.com/praxis-go/praxis/internal/codec/schema"
 	"github.com/praxis-go/praxis/internal/testkit"
 	"github.com/praxis-go/praxis/resource"
 )
@@ -57,4 +65,64 @@ func FuzzPayload(f *testing.F) {
 			j.Agree(t, payload)
 		}
 	})
+}
+
+// payloadTypes can each hold any value that starts as they do. They make the decoder check a schema
+// as it reads, where it can, and by a rule where it cannot.
+var payloadTypes = []struct {
+	start string
+	t     reflect.Type
+}{{"", reflect.TypeFor[any]()}, {"", reflect.TypeFor[json.RawMessage]()}, {"[", reflect.TypeFor[[]any]()}, {"{", reflect.TypeFor[map[string]any]()}, {"{", reflect.TypeFor[struct {
+	A any `json:"a"`
+	B any `json:"b"`
+}]()}}
+
+// agreeOnASchema counts for each keyword the refusals in which it is the schema's first complaint.
+func agreeOnASchema(t *rapid.T, counts map[string]int) {
+	document, payload := testkit.DrawSchema(t), rapid.SampledFrom(payloadTypes).Draw(t, "type")
+	handler, err := testkit.Taking(reflect.StructOf([]reflect.StructField{{Name: "Payload", Type: payload.t}}), resource.PayloadSchema(document)).Build()
+	require.NoError(t, err, document)
+	compiler := validator.NewCompiler()
+	compiler.Draft, compiler.AssertFormat, compiler.Formats = validator.Draft2020, true, schema.NewSet(nil).ValidatorFormats()
+	require.NoError(t, compiler.AddResource("urn:schema", strings.NewReader(document)))
+	oracle, err := compiler.Compile("urn:schema")
+	require.NoError(t, err)
+	for range 30 {
+		text := testkit.DrawValue(t, 0)
+		if !strings.HasPrefix(text, payload.start) {
+			continue
+		}
+		value, _ := schema.Parse([]byte(text))
+		w := httptest.NewRecorder()
+		handler.ServeHTTP(w, testkit.Post("/", text))
+		failed, isRefused := errors.AsType[*validator.ValidationError](oracle.Validate(value))
+		require.Equal(t, map[bool]int{false: 204, true: 400}[isRefused], w.Code, "%s\n%s\n%s", document, text, w.Body)
+		for counts[strconv.Itoa(w.Code)]++; failed != nil && len(failed.Causes) > 0; {
+			failed = failed.Causes[0]
+			for step := range strings.SplitSeq(failed.KeywordLocation, "/") {
+				counts[step]++
+			}
+		}
+	}
+}
+
+func TestTheDecoderAgreesWithTheValidatorOnEveryKeyword(t *testing.T) {
+	testkit.Seed(t, 1000)
+	counts := map[string]int{}
+	rapid.Check(t, func(t *rapid.T) { agreeOnASchema(t, counts) })
+	assert.Greater(t, min(counts["204"], counts["400"]), 3000)
+	counts["contains"], counts["if"] = counts["minContains"], min(counts["then"], counts["else"])
+	for _, keyword := range testkit.Keywords {
+		assert.NotZero(t, counts[keyword], "no value broke %s", keyword)
+	}
+}
+
+func FuzzSchema(f *testing.F) {
+	random := rand.NewChaCha8([32]byte{})
+	for range 8 {
+		choices := make([]byte, 16<<10)
+		_, _ = random.Read(choices)
+		f.Add(choices)
+	}
+	f.Fuzz(rapid.MakeFuzz(func(t *rapid.T) { agreeOnASchema(t, map[string]int{}) }))
 }

@@ -6,31 +6,61 @@ import (
 	"slices"
 
 	"github.com/praxis-go/praxis/internal/codec/gotype"
+	"github.com/praxis-go/praxis/internal/codec/scan"
 	"github.com/praxis-go/praxis/internal/codec/schema"
 	"github.com/praxis-go/praxis/internal/diag"
 )
 
 type objectRules struct {
 	fields []field
-	names  []string
-	byName map[string]int
+	names  scan.Names
 	closed bool // unknown properties are refused
-	// readOnly tells that some field is to be emptied again after it was checked.
-	readOnly bool
+	// needed has the fields whose absence matters, and readOnly those that are emptied after they
+	// were checked.
+	needed, readOnly fieldSet
 }
 
 type field struct {
+	key    key
+	node   *Node
+	offset int   // in the struct, or in the last of hops
+	hops   []hop // the embedded pointers on the way
+
 	name       string
-	step       string // its name as a JSON Pointer
-	index      []int
-	direct     bool    // it is a scalar with a quick way, and not in an embedded struct
-	offset     uintptr // in the struct, if direct
-	node       *Node
 	required   bool
-	readOnly   bool
-	fallback   []byte // the default, as JSON
+	fallback   string // the default, as JSON
 	conditions []condition
 }
+
+// hop is an embedded pointer.
+type hop struct {
+	offset int
+	store  *store
+}
+
+// key is `"name":`, ready to be compared with the input as two words.
+type key struct {
+	words, masks [2]uint64
+	text         string
+}
+
+func newKey(name string) key {
+	k := key{text: `"` + name + `":`} // a field's name needs no escape
+	for i := range min(len(k.text), 16) {
+		k.words[i/8] |= uint64(k.text[i]) << (i % 8 * 8)
+		k.masks[i/8] |= 0xff << (i % 8 * 8)
+	}
+	return k
+}
+
+// fieldSet has a bit for each field of a struct.
+type fieldSet []uint64
+
+func newFieldSet(fields int) fieldSet { return make(fieldSet, fields/64+1) }
+
+func (s fieldSet) has(i int) bool { return s[i>>6]&(1<<(i&63)) != 0 }
+
+func (s fieldSet) add(i int) { s[i>>6] |= 1 << (i & 63) }
 
 // condition makes a field required. It is either on a parameter or on a sibling.
 type condition struct {
@@ -41,31 +71,27 @@ type condition struct {
 }
 
 func (c *Compiler) fillStruct(n *Node, src source, flat []*schema.Compiled) {
-	declared := gotype.Fields(n.typ)
-	o := &n.object
-	o.names, o.byName, o.fields = schema.Names(declared), map[string]int{}, make([]field, len(declared))
+	declared, o := gotype.Fields(n.typ), &n.object
+	o.names, o.fields = scan.NewNames(schema.Names(declared)), make([]field, len(declared))
+	o.needed, o.readOnly = newFieldSet(len(declared)), newFieldSet(len(declared))
 	o.closed = src.checked && slices.ContainsFunc(flat, func(s *schema.Compiled) bool { return s.AdditionalProperties == false })
 	for i, f := range declared {
 		below := src.below(f.Type, gather(flat, func(s *schema.Compiled) *schema.Compiled { return s.Properties[f.Name] }))
 		if f.Quoted {
 			below.quoted = &declared[i]
 		}
-		o.byName[f.Name] = i
-		o.fields[i] = field{
-			name:     f.Name,
-			step:     "/" + pointerEscapes.Replace(f.Name),
-			index:    f.Index,
-			node:     c.node(below),
-			required: slices.ContainsFunc(flat, func(s *schema.Compiled) bool { return slices.Contains(s.Required, f.Name) }),
-			readOnly: slices.ContainsFunc(below.schemas, func(s *schema.Compiled) bool { return s.ReadOnly }),
+		own := &o.fields[i]
+		own.name, own.key, own.node = f.Name, newKey(f.Name), c.node(below)
+		own.offset, own.hops = c.way(n.typ, f.Index)
+		own.required = slices.ContainsFunc(flat, func(s *schema.Compiled) bool { return slices.Contains(s.Required, f.Name) })
+		if own.fallback = c.fallback(f, own.node, below.schemas); own.fallback != "" && !src.checked {
+			c.checkDefaultBelowRule(f, own.fallback, below.schemas)
 		}
-		if len(f.Index) == 1 {
-			o.fields[i].direct, o.fields[i].offset = o.fields[i].node.isDirectScalar(), n.typ.Field(f.Index[0]).Offset
+		if own.required || own.fallback != "" || f.Tag.Conditions != nil {
+			o.needed.add(i)
 		}
-		o.fields[i].fallback = c.fallback(f, o.fields[i].node, below.schemas)
-		o.readOnly = o.readOnly || o.fields[i].readOnly
-		if !src.checked && len(below.schemas) > 0 {
-			c.checkDelegatedDefault(f, o.fields[i].fallback, below.schemas)
+		if slices.ContainsFunc(below.schemas, func(s *schema.Compiled) bool { return s.ReadOnly }) {
+			o.readOnly.add(i)
 		}
 	}
 	c.pending = append(c.pending, func() {
@@ -77,10 +103,22 @@ func (c *Compiler) fillStruct(n *Node, src source, flat []*schema.Compiled) {
 	})
 }
 
-// checkDelegatedDefault holds a default to its rules where the field's node does not check them.
-func (c *Compiler) checkDelegatedDefault(f gotype.Field, fallback []byte, schemas []*schema.Compiled) {
+// way leads from a struct to one of its fields.
+func (c *Compiler) way(t reflect.Type, index []int) (offset int, hops []hop) {
+	for _, i := range index {
+		if t.Kind() == reflect.Pointer {
+			t = t.Elem()
+			offset, hops = 0, append(hops, hop{offset, c.storeOf(t)})
+		}
+		offset, t = offset+int(t.Field(i).Offset), t.Field(i).Type //nolint:gosec // it is within a Go value
+	}
+	return offset, hops
+}
+
+// checkDefaultBelowRule holds a default to its rules where the field's node does not check them.
+func (c *Compiler) checkDefaultBelowRule(f gotype.Field, fallback string, schemas []*schema.Compiled) {
 	for _, s := range schemas {
-		if err := schema.Check(s, fallback); fallback != nil && err != nil {
+		if err := schema.Check(s, []byte(fallback)); err != nil {
 			c.fail(f, "the default %s breaks its own rules %v", fallback, err)
 		}
 	}
@@ -95,9 +133,9 @@ func (c *Compiler) condition(cond gotype.Condition, f gotype.Field, o *objectRul
 		}
 		return compiled
 	}
-	sibling, known := o.byName[cond.Name]
-	if !known {
-		c.fail(f, "required_if names %q, which is no sibling property%s", cond.Name, diag.SuggestOrList(cond.Name, o.names))
+	sibling := o.names.Find(cond.Name)
+	if sibling < 0 {
+		c.fail(f, "required_if names %q, which is no sibling property%s", cond.Name, diag.SuggestOrList(cond.Name, o.names.All()))
 		return compiled
 	}
 	compiled.sibling = sibling

@@ -2,11 +2,10 @@ package decode
 
 import (
 	"slices"
-	"strings"
-
-	"github.com/go-faster/jx"
 
 	"github.com/praxis-go/praxis/internal/codec/gotype"
+	"github.com/praxis-go/praxis/internal/codec/rule"
+	"github.com/praxis-go/praxis/internal/codec/scan"
 	"github.com/praxis-go/praxis/internal/codec/schema"
 )
 
@@ -55,39 +54,62 @@ func additional(flat []*schema.Compiled) []*schema.Compiled {
 	})
 }
 
-// isNative reports whether this package has a check for every keyword in flat, on n's kind.
-func (n *Node) isNative(flat []*schema.Compiled) bool {
-	if slices.ContainsFunc(flat, isExotic) {
-		return false
-	}
+// isStreamed reports whether one pass over a value of n's kind can check every keyword in flat.
+func (c *Compiler) isStreamed(n *Node, flat []*schema.Compiled) bool {
+	some := func(has func(*schema.Compiled) bool) bool { return slices.ContainsFunc(flat, has) }
 	switch {
+	case some(c.needsRule):
+		return false
 	case n.kind == gotype.File:
 		return true
 	case n.quoted:
-		return !slices.ContainsFunc(flat, func(s *schema.Compiled) bool { return constrainsScalars(s) && s.ContentMediaType == "" })
+		return !some(func(s *schema.Compiled) bool {
+			return (constrainsScalars(s) || listsValues(s)) && s.ContentMediaType == ""
+		})
 	case n.kind == gotype.Any || n.kind == gotype.Custom:
-		return !slices.ContainsFunc(flat, func(s *schema.Compiled) bool {
+		return !some(func(s *schema.Compiled) bool {
 			return listsValues(s) || constrainsScalars(s) || constrainsContainers(s) || slices.Contains(s.Types, "integer")
 		})
 	case n.kind == gotype.Struct:
-		return !slices.ContainsFunc(flat, listsValues) && describesFields(flat, n)
+		return !some(listsValues) && propertyNames(flat) == nil && describesFields(flat, n)
 	case n.kind == gotype.Map:
-		return !slices.ContainsFunc(flat, func(s *schema.Compiled) bool {
+		return !slices.ContainsFunc(propertyNames(flat), func(s *schema.Compiled) bool {
+			kinds, _ := rule.Types(s.Types)
+			return kinds&scan.String == 0 || c.needsRule(s)
+		}) && !some(func(s *schema.Compiled) bool {
 			return listsValues(s) || len(s.Properties)+len(s.Required) > 0 || s.AdditionalProperties == false
 		})
 	case n.kind == gotype.Bool || n.kind.IsList():
-		return !slices.ContainsFunc(flat, listsValues)
+		return !some(listsValues)
 	}
 	return true
 }
 
-// isExotic reports whether s has a keyword that only the general validator checks.
-func isExotic(s *schema.Compiled) bool {
+// needsRule reports whether s has a keyword that only package rule checks.
+func (c *Compiler) needsRule(s *schema.Compiled) bool {
 	return s.Always != nil && !*s.Always || len(s.AnyOf) > 0 && !isNullable(s) || len(s.OneOf) > 0 ||
-		s.Not != nil || s.If != nil || s.RecursiveRef != nil || s.DynamicRef != nil || s.DynamicAnchor != "" ||
-		s.PropertyNames != nil || s.UnevaluatedProperties != nil ||
+		s.Not != nil || s.If != nil || s.UnevaluatedProperties != nil || s.UnevaluatedItems != nil ||
+		s.RecursiveRef != nil || s.DynamicRef != nil || s.DynamicAnchor != "" || s.RecursiveAnchor || c.Schemas.Anchors(s) != nil ||
 		len(s.PatternProperties)+len(s.Dependencies)+len(s.DependentRequired)+len(s.DependentSchemas) > 0 ||
-		s.UniqueItems || s.Items != nil || len(s.PrefixItems) > 0 || s.Contains != nil || s.UnevaluatedItems != nil
+		s.Items != nil || len(s.PrefixItems) > 0 || s.Contains != nil
+}
+
+// propertyNames lists every schema that the name of a member has to meet.
+func propertyNames(flat []*schema.Compiled) []*schema.Compiled {
+	return flatten(gather(flat, func(s *schema.Compiled) *schema.Compiled { return s.PropertyNames }))
+}
+
+// allowsNull reports whether null passes all the schemas.
+func (c *Compiler) allowsNull(schemas []*schema.Compiled) bool {
+	for _, s := range schemas {
+		for ; s != nil; s = s.Ref { // most say no at once
+			if kinds, _ := rule.Types(s.Types); kinds&scan.Null == 0 {
+				return false
+			}
+		}
+	}
+	d, r := rule.Document{Report: &rule.Report{Limits: declaredLimits}, Text: "null"}, c.rule(schemas...)
+	return r != nil && d.Check(r, d.Token(0, 0))
 }
 
 func listsValues(s *schema.Compiled) bool { return s.Enum != nil || s.Constant != nil }
@@ -99,7 +121,7 @@ func constrainsScalars(s *schema.Compiled) bool {
 
 func constrainsContainers(s *schema.Compiled) bool {
 	return s.MinItems >= 0 || s.MaxItems >= 0 || s.Items2020 != nil || s.MinProperties >= 0 || s.MaxProperties >= 0 ||
-		len(s.Properties)+len(s.Required) > 0 || s.AdditionalProperties != nil
+		len(s.Properties)+len(s.Required) > 0 || s.AdditionalProperties != nil || s.UniqueItems || s.PropertyNames != nil
 }
 
 // describesFields reports whether flat speaks of the fields of n's struct and of nothing else.
@@ -120,80 +142,42 @@ func describesFields(flat []*schema.Compiled, n *Node) bool {
 	return len(additional(flat)) == 0
 }
 
-func shapeTokens(kind gotype.Kind) tokenSet {
+func kindsOf(kind gotype.Kind) scan.Kind {
 	switch kind {
 	case gotype.Bool:
-		return tokens(jx.Bool)
+		return scan.Bool
 	case gotype.Int, gotype.Uint, gotype.Float, gotype.Number:
-		return tokens(jx.Number)
+		return scan.Number
 	case gotype.Duration:
-		return tokens(jx.Number, jx.String)
+		return scan.Number | scan.String
 	case gotype.Slice, gotype.Array:
-		return tokens(jx.Array)
+		return scan.Array
 	case gotype.Map, gotype.Struct:
-		return tokens(jx.Object)
+		return scan.Object
 	case gotype.Any, gotype.Custom:
-		return tokens(jx.Bool, jx.Number, jx.String, jx.Array, jx.Object)
+		return scan.Any &^ scan.Null
 	default:
-		return tokens(jx.String)
+		return scan.String
 	}
 }
 
-var typeTokens = map[string]jx.Type{
-	"boolean": jx.Bool, "integer": jx.Number, "number": jx.Number, "string": jx.String, "array": jx.Array, "object": jx.Object,
-}
-
-// setTokens narrows what the Go type can hold to what the type keywords allow. Null is left out.
-func (n *Node) setTokens(flat []*schema.Compiled) {
-	n.tokens = shapeTokens(n.kind)
-	if n.quoted {
-		n.tokens = tokens(jx.String)
+// setKinds narrows what the Go type can hold to what the type keywords allow. Null is left out.
+func (n *Node) setKinds(flat []*schema.Compiled) {
+	if n.kinds = kindsOf(n.kind); n.quoted {
+		n.kinds = scan.String
 	}
-	n.number.whole = n.kind == gotype.Int || n.kind == gotype.Uint || n.kind == gotype.Duration
+	n.whole = n.kind == gotype.Int || n.kind == gotype.Uint || n.kind == gotype.Duration
 	for _, s := range flat {
-		if len(s.Types) == 0 {
-			continue
-		}
-		var allowed tokenSet
-		for _, name := range s.Types {
-			allowed |= tokens(typeTokens[name])
-		}
-		n.tokens &= allowed
-		n.number.whole = n.number.whole || slices.Contains(s.Types, "integer") && !slices.Contains(s.Types, "number")
+		kinds, whole := rule.Types(s.Types)
+		n.kinds, n.whole = n.kinds&kinds, n.whole || whole
 	}
-	n.expected = n.describeTokens()
-}
-
-func (n *Node) describeTokens() string {
-	switch {
+	switch n.expected = rule.Expect(n.kinds, n.whole); {
 	case n.quoted:
 	case n.kind == gotype.File:
-		return "a file"
+		n.expected.Detail, n.expected.Bound = "must be a file", "file"
 	case n.kind == gotype.Time:
-		return formatWords("date-time")
+		n.expected.Detail = rule.Format("date-time").Detail
 	case n.kind == gotype.Duration:
-		return formatWords(schema.DurationFormat)
+		n.expected.Detail = rule.Format(schema.DurationFormat).Detail
 	}
-	var names []string
-	for _, name := range []string{"boolean", "integer", "number", "string", "array", "object"} {
-		if n.tokens.has(typeTokens[name]) && (typeTokens[name] != jx.Number || n.number.whole == (name == "integer")) {
-			names = append(names, name)
-		}
-	}
-	return typeWords(names)
-}
-
-func typeWords(types []string) string {
-	words := map[string]string{
-		"boolean": "true or false", "integer": "an integer", "number": "a number", "string": "a string",
-		"array": "an array", "object": "an object", "null": "null",
-	}
-	if len(types) == 0 {
-		return "null"
-	}
-	names := make([]string, len(types))
-	for i, name := range types {
-		names[i] = words[name]
-	}
-	return strings.Join(names, " or ")
 }

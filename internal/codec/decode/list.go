@@ -3,98 +3,128 @@ package decode
 import (
 	"reflect"
 	"strconv"
-	"sync"
 
 	"github.com/praxis-go/praxis/internal/codec/gotype"
+	"github.com/praxis-go/praxis/internal/codec/rule"
+	"github.com/praxis-go/praxis/internal/codec/scan"
 	"github.com/praxis-go/praxis/internal/diag"
 )
 
-// A slice is gathered in a pooled one once it outgrows its first few items, and then copied at its
-// exact size. Growing it step by step would allocate three times as much.
-const (
-	firstItems = 4
-	maxPooled  = 256 << 10 // bytes
-)
+// noItems is where an empty slice points, so that it is not nil.
+var noItems = addressIn(new(uint64))
 
-// newScratchPool returns nil where a method of the user's would see the address of an item, and so
-// could keep memory that another request reuses.
-func newScratchPool(slice reflect.Type) *sync.Pool {
-	hasMethods := func(t reflect.Type) bool {
-		return gotype.Decoding(t) == gotype.Custom || gotype.Decoding(t) == gotype.Text || IsChecker(t)
-	}
-	if slice.Kind() != reflect.Slice || gotype.Contains(slice.Elem(), hasMethods) {
-		return nil
-	}
-	return &sync.Pool{New: func() any { return new(reflect.New(slice).Elem()) }}
-}
-
-func (d *Decoder) list(n *Node, v reflect.Value) {
-	iter, err := d.j.ArrIter()
-	if !d.ok(err) || !d.enter() {
-		return
-	}
-	var scratch *reflect.Value
-	var spare reflect.Value
-	items, count, room := v, 0, v.Len()
-	for ; !d.halted && iter.Next(); count++ {
-		if count == room && n.kind == gotype.Slice && count < n.size.most {
-			if count > 0 && scratch == nil && n.scratch != nil {
-				scratch = n.scratch.Get().(*reflect.Value)
-				items = *scratch
-				setItems(items, v)
-			}
-			items.Grow(max(count, firstItems))
-			room = items.Cap()
-			items.SetLen(room)
-		}
-		before := len(d.Faults)
-		if count < room {
-			d.value(n.elem, items.Index(count))
-		} else { // one too many, which is checked but not kept
-			if !spare.IsValid() {
-				spare = reflect.New(n.elem.typ).Elem()
-			}
-			spare.SetZero()
-			d.value(n.elem, spare)
-		}
-		if len(d.Faults) > before {
-			d.underIndex(before, count)
-		}
-	}
-	d.leave()
-	d.ok(iter.Err())
-	n.size.check(d, count)
+// list reads the items straight into the free end of a slab, which it takes out of use meanwhile.
+func (d *Decoder) list(n *Node, p address, start int) int {
+	text, i, unbound := d.text, d.enter(start), d.unbound
+	var items slab
+	var spare address
+	most, count, more := n.size.Most, 0, scan.At(text, i) != ']'
 	switch {
+	case i == scan.Bad:
+		return i
 	case n.kind == gotype.Array:
-		if count > room && count <= n.size.most && !d.halted {
-			d.refuse("maxItems", "must have at most "+diag.Count(room, "item")+", not "+strconv.Itoa(count))
-		}
-	case count == 0:
-		v.Set(reflect.MakeSlice(n.typ, 0, 0))
-	case scratch == nil:
-		v.SetLen(min(count, room))
-	default:
-		items.SetLen(min(count, room))
-		n.leaveScratch(scratch, v)
+		items.base, items.room = p, n.typ.Len()
+		most = items.room
+	case more:
+		from := d.slab(n.store)
+		items, *from = *from, slab{}
 	}
+	for size := n.store.size; more; count++ {
+		if count >= most { // one too many, which is checked but not kept
+			i = d.value(n.elem, d.emptied(n.store, &spare), i)
+		} else {
+			if items.used+count == items.room {
+				if items, more = d.extend(n, items, count, start, i); !more {
+					return scan.Bad
+				}
+			}
+			i = d.value(n.elem, items.base.plus((items.used+count)*size), i)
+		}
+		if i = scan.Space(text, i); d.Halted {
+			return scan.Bad
+		}
+		if more = scan.At(text, i) == ','; more {
+			i = scan.Space(text, i+1)
+		}
+	}
+	if scan.At(text, i) != ']' {
+		return scan.Bad
+	}
+	if d.depth--; n.kind == gotype.Slice {
+		d.setSlice(n, p, items, min(count, most))
+	}
+	if count > most || !n.size.Fits(count) || n.unique && count > 1 && d.unbound == unbound {
+		return d.checkList(n, p, count, start, i+1)
+	}
+	return i + 1
 }
 
-// leaveScratch gives v the items, and the pool its slice back, zeroed.
-func (n *Node) leaveScratch(scratch *reflect.Value, v reflect.Value) {
-	if uintptr(scratch.Cap())*n.elem.typ.Size() > maxPooled {
-		v.Set(*scratch)
+// emptied returns one zero value again and again.
+func (d *Decoder) emptied(s *store, cell *address) address {
+	if cell.isNil() {
+		*cell = d.allocate(s)
+	} else {
+		cell.value(s.elem).SetZero()
+		d.Spend(s.size / 64)
+	}
+	return *cell
+}
+
+func (d *Decoder) setSlice(n *Node, p address, items slab, count int) {
+	if count == 0 {
+		*at[header](p) = header{data: noItems}
 		return
 	}
-	v.SetZero()
-	setItems(v, *scratch)
-	scratch.Clear()
-	scratch.SetLen(0)
-	n.scratch.Put(scratch)
+	*at[header](p) = header{items.base.plus(items.used * n.store.size), count, count}
+	items.used += count
+	if inner := d.slab(n.store); items.room-items.used >= inner.room-inner.used { // a list inside may have left one
+		*inner = items
+	}
 }
 
-// setItems copies a slice into an empty one.
-func setItems(to, from reflect.Value) {
-	to.Grow(from.Len())
-	to.SetLen(from.Len())
-	reflect.Copy(to, from)
+// checkList takes a list whose count is wrong, or whose items have to differ. It returns end.
+func (d *Decoder) checkList(n *Node, p address, count, start, end int) int {
+	unique := true
+	switch elem := n.elem; {
+	case !n.size.Fits(count):
+		n.size.Explain(&d.Report, start, count)
+	case n.kind == gotype.Array && count > n.typ.Len():
+		most, sent := n.typ.Len(), strconv.Itoa(count)
+		d.refuse(start, rule.Fault{Rule: "maxItems", Detail: "must have at most " + diag.Count(most, "item") + ", not " + sent, Bound: strconv.Itoa(most), Value: sent})
+	case n.kind == gotype.Slice && elem.kinds&scan.Null == 0 && elem.kind == gotype.String:
+		unique = allDiffer(d, *at[[]string](p), rule.HashText)
+	case n.kind == gotype.Slice && elem.kinds&scan.Null == 0 && elem.kind == gotype.Int && elem.typ.Size() == reflect.TypeFor[int64]().Size():
+		unique = allDiffer(d, *at[[]int64](p), rule.Hash)
+	default:
+		k := d.token(start)
+		if k < 0 {
+			return scan.Bad
+		}
+		unique = !d.doc.Vet(k, true) || d.doc.Unique(k)
+	}
+	if !unique {
+		d.Add(start, rule.NotUnique)
+	}
+	return end
+}
+
+func allDiffer[T comparable](d *Decoder, items []T, hash func(T) uint64) bool {
+	if len(items) <= 8 {
+		for i := range items {
+			for _, earlier := range items[:i] {
+				if earlier == items[i] {
+					return false
+				}
+			}
+		}
+		return true
+	}
+	d.Spend(len(items))
+	seen := d.NewSet(len(items))
+	for i, item := range items {
+		if seen.Has(hash(item), i, func(other int) bool { return items[other] == item }) {
+			return false
+		}
+	}
+	return true
 }

@@ -1,53 +1,57 @@
 // Package decode reads JSON into a Go value and checks it against its schema, in one pass.
 //
-// Build pairs each Go type with the compiled schemas that apply to it, which gives a tree of
-// [Node]. A subtree whose schema uses a keyword that has no check here is validated by
-// santhosh-tekuri/jsonschema first and filled afterwards. Forms and parameters are rewritten as
-// JSON, so every source of input meets the same checks and the same words.
+// Build pairs each Go type with the compiled schemas that apply to it, which gives a tree of [Node].
+// Where a schema has a keyword that needs its value twice, package rule checks that subtree first, and
+// it is filled afterwards. Forms and parameters are rewritten as JSON, so every source of input meets
+// the same checks, the same budgets and the same words.
 package decode
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"reflect"
 	"slices"
-	"sync"
-
-	"github.com/go-faster/jx"
 
 	"github.com/praxis-go/praxis/internal/codec/gotype"
+	"github.com/praxis-go/praxis/internal/codec/rule"
+	"github.com/praxis-go/praxis/internal/codec/scan"
 	"github.com/praxis-go/praxis/internal/codec/schema"
 )
 
 // Node decodes one Go type under one set of rules. It is immutable once compiled.
 type Node struct {
-	direct   direct
+	quick
 	kind     gotype.Kind
+	kinds    scan.Kind // that a value may be of
+	whole    bool      // a number has to be an integer
+	quoted   bool      // the ",string" option
+	secret   bool
+	checked  bool // false below a rule
 	typ      reflect.Type
-	tokens   tokenSet // what a value may start with
-	expected string   // tokens, in words
-	elem     *Node    // of a wrapper, list or map; for quoted, the value inside the string
-	quoted   bool     // the ",string" option
-	checker  bool     // the type is a Checker
+	expected rule.Demand // kinds, in words
+	check    CheckFunc
 
-	delegate *delegate
-	size     size // characters, items or properties
-	text     textRules
-	number   numberRules
-	object   objectRules
-	scratch  *sync.Pool // of *reflect.Value, each an empty slice of typ
+	// rule, if it is set, judges the whole value, which elem then fills.
+	rule *rule.Rule
+	// elem is inside a wrapper, a list, a map, a rule or the string of a quoted value.
+	elem *Node
+	// store is where the values of elem are allocated. For an interface, it has the nodes of its lists
+	// and its maps in elem and other.
+	store *store
+	other *Node
+
+	size   rule.Size // items or properties
+	unique bool
+	text   rule.Text
+	number rule.Number
+	own    ownRules
+	object objectRules
+	keys   keyRules
 }
 
-type tokenSet uint8
-
-func tokens(types ...jx.Type) (set tokenSet) {
-	for _, t := range types {
-		set |= 1 << t
-	}
-	return set
-}
-
-func (s tokenSet) has(t jx.Type) bool { return s&(1<<t) != 0 }
+// CheckFunc runs the checks across the fields of the value that pointer points to.
+type CheckFunc func(pointer any) []rule.Fault
 
 // Compiler makes the nodes of one action.
 type Compiler struct {
@@ -55,18 +59,23 @@ type Compiler struct {
 	// Condition returns the bit of [Decoder.Holds] that tells whether a condition on a parameter
 	// is met.
 	Condition func(gotype.Condition, gotype.Field) (uint64, error)
+	// CheckOf returns the checks that a type has across its fields, or nil.
+	CheckOf func(reflect.Type) CheckFunc
 	// Mistakes lists what could not be compiled.
 	Mistakes []error
 
+	rules   rule.Compiler
 	nodes   map[string]*Node
-	pending []func() // needs every node complete
+	stores  map[reflect.Type]*store
+	field   gotype.Field // that Compile was given
+	pending []func()     // needs every node complete
 }
 
 // source is what a node is compiled from.
 type source struct {
 	t       reflect.Type
 	schemas []*schema.Compiled // all of them apply
-	checked bool               // false below a delegate, where schemas only give defaults
+	checked bool               // false below a rule, where schemas only give defaults
 	quoted  *gotype.Field
 }
 
@@ -74,19 +83,25 @@ func (s source) below(t reflect.Type, schemas []*schema.Compiled) source {
 	return source{t: t, schemas: schemas, checked: s.checked}
 }
 
-// Compile returns the node for f under the schema s, and f's default as JSON, if it has one. It
-// returns nil if s does not compile.
-func (c *Compiler) Compile(f gotype.Field, s *schema.Schema) (*Node, []byte) {
+// Compile returns the node for f under the schema s, and f's default as JSON, or "". It returns nil
+// if s does not compile.
+func (c *Compiler) Compile(f gotype.Field, s *schema.Schema) (*Node, string) {
 	compiled, err := c.Schemas.Compile(s)
 	if err != nil {
 		c.fail(f, "%v", err)
-		return nil, nil
+		return nil, ""
 	}
-	src := source{t: f.Type, schemas: []*schema.Compiled{compiled}, checked: true}
+	if c.nodes == nil {
+		c.rules.Schemas, c.nodes, c.stores = c.Schemas, map[string]*Node{}, map[reflect.Type]*store{}
+	}
+	src, sound := source{t: f.Type, schemas: []*schema.Compiled{compiled}, checked: true}, len(c.Mistakes)
+	c.field = f
 	n := c.node(src)
 	fallback := c.fallback(f, n, src.schemas)
-	for _, finish := range c.pending {
-		finish()
+	if len(c.Mistakes) == sound {
+		for _, finish := range c.pending {
+			finish()
+		}
 	}
 	c.pending = nil
 	return n, fallback
@@ -104,58 +119,66 @@ func (c *Compiler) node(src source) *Node {
 	if n := c.nodes[key]; n != nil {
 		return n
 	}
-	if c.nodes == nil {
-		c.nodes = map[string]*Node{}
-	}
-	n := &Node{kind: gotype.Decoding(src.t), typ: src.t}
+	flat := flatten(src.schemas)
+	n := &Node{kind: gotype.Decoding(src.t), typ: src.t, checked: src.checked, secret: slices.ContainsFunc(flat, rule.IsSecret)}
 	c.nodes[key] = n
-	c.fill(n, src)
-	n.direct = newDirect(n)
-	if !src.checked || !slices.ContainsFunc(src.schemas, func(s *schema.Compiled) bool { return s.Validate(nil) != nil }) {
-		n.tokens |= tokens(jx.Null)
+	if n.kind.Wraps() {
+		c.fillWrapper(n, src)
+	} else {
+		c.fill(n, src, flat)
 	}
+	if !src.checked || c.allowsNull(src.schemas) {
+		n.kinds |= scan.Null
+	}
+	n.quick = newQuick(n)
 	return n
 }
 
-func (c *Compiler) fill(n *Node, src source) {
-	flat := flatten(src.schemas)
-	if n.kind.Wraps() {
-		inner := src
-		inner.t = gotype.Elem(src.t)
-		n.tokens, n.expected = shapeTokens(gotype.Any), "a value"
-		n.elem = c.node(inner)
-		c.pending = append(c.pending, func() { n.expected = n.leaf().expected })
-		return
-	}
+func (c *Compiler) fillWrapper(n *Node, src source) {
+	src.t = gotype.Elem(src.t)
+	n.kinds, n.store, n.elem = scan.Any&^scan.Null, c.storeOf(src.t), c.node(src)
+	c.pending = append(c.pending, func() { n.expected = n.leaf().expected })
+}
+
+func (c *Compiler) fill(n *Node, src source, flat []*schema.Compiled) {
 	n.quoted = src.quoted != nil && n.kind != gotype.Custom && n.kind != gotype.Text
-	n.checker = IsChecker(n.typ)
 	rules := flat
 	if !src.checked {
 		rules = nil
 	}
-	n.setTokens(rules)
-	if src.checked && !n.isNative(flat) {
+	if n.setKinds(rules); src.checked && !c.isStreamed(n, flat) {
 		src.checked = false
-		n.delegate = newDelegate(src.schemas, c.node(src))
+		n.rule, n.elem = c.rule(src.schemas...), c.node(src)
 		return
 	}
+	n.check = c.CheckOf(n.typ)
 	switch {
 	case n.quoted:
 		n.elem = c.unquoted(*src.quoted)
 	case n.kind == gotype.Struct:
-		n.size = newSize("Properties", rules)
+		n.size = rule.NewSize(rule.Properties, rules...)
 		c.fillStruct(n, src, flat)
 	case n.kind == gotype.Map:
-		n.size = newSize("Properties", rules)
+		n.size, n.store, n.keys = rule.NewSize(rule.Properties, rules...), c.storeOf(n.typ.Elem()), c.keyRules(n.typ, rules)
 		n.elem = c.node(src.below(n.typ.Elem(), additional(flat)))
 	case n.kind.IsList():
-		n.size, n.scratch = newSize("Items", rules), newScratchPool(n.typ)
+		n.size, n.store = rule.NewSize(rule.Items, rules...), c.storeOf(n.typ.Elem())
+		n.unique = slices.ContainsFunc(rules, func(s *schema.Compiled) bool { return s.UniqueItems })
 		n.elem = c.node(src.below(n.typ.Elem(), gather(flat, func(s *schema.Compiled) *schema.Compiled { return s.Items2020 })))
+	case n.kind == gotype.Any:
+		n.store = c.storeOf(reflect.TypeFor[anyCell]())
+		n.elem, n.other = c.node(source{t: reflect.TypeFor[[]any]()}), c.node(source{t: reflect.TypeFor[map[string]any]()})
 	default:
-		n.size = newSize("Length", rules)
-		n.text = newTextRules(rules, c.Schemas)
-		n.number = newNumberRules(n, rules, c.Schemas)
+		n.text, n.number, n.own = rule.NewText(c.Schemas, rules...), c.numberRules(n, rules), c.ownRules(n, flat)
 	}
+}
+
+func (c *Compiler) rule(schemas ...*schema.Compiled) *rule.Rule {
+	r, err := c.rules.Compile(schemas...)
+	if err != nil {
+		c.fail(c.field, "%v", err)
+	}
+	return r
 }
 
 // leaf returns the node that does the work, inside any pointers and Optionals.
@@ -166,10 +189,10 @@ func (n *Node) leaf() *Node {
 	return n
 }
 
-// shaped is like leaf, but also looks behind a delegate, to the node that knows the Go shape.
+// shaped is like leaf, but also looks behind a rule, to the node that knows the Go shape.
 func (n *Node) shaped() *Node {
-	if n = n.leaf(); n.delegate != nil {
-		return n.delegate.fill
+	if n = n.leaf(); n.rule != nil {
+		return n.elem
 	}
 	return n
 }
@@ -186,10 +209,10 @@ func (c *Compiler) unquoted(f gotype.Field) *Node {
 }
 
 // fallback returns the JSON of the default among schemas, and has it checked against n.
-func (c *Compiler) fallback(f gotype.Field, n *Node, schemas []*schema.Compiled) []byte {
+func (c *Compiler) fallback(f gotype.Field, n *Node, schemas []*schema.Compiled) string {
 	i := slices.IndexFunc(schemas, func(s *schema.Compiled) bool { return s.Default != nil })
 	if i < 0 {
-		return nil
+		return ""
 	}
 	encoded, _ := json.Marshal(schemas[i].Default) // it was decoded from JSON
 	c.pending = append(c.pending, func() {
@@ -197,16 +220,19 @@ func (c *Compiler) fallback(f gotype.Field, n *Node, schemas []*schema.Compiled)
 			c.fail(f, "the default %s %v", encoded, err)
 		}
 	})
-	return encoded
+	return string(encoded)
 }
+
+// declaredLimits are for the values in a declaration.
+var declaredLimits = rule.Limits{Depth: 100, Errors: 1, Echo: 100, Memory: 1 << 30}
 
 // constant decodes a value from a declaration.
 func (n *Node) constant(data []byte) (reflect.Value, error) {
-	d := New(Limits{Depth: 100, Errors: 1, Echo: 100})
+	d := New(declaredLimits)
 	defer d.Release()
 	v := reflect.New(n.typ).Elem()
 	if d.JSON(n, data, v); len(d.Faults) > 0 {
-		return v, fmt.Errorf("%s", inBrackets(d.Faults[0].At)+d.Faults[0].Detail)
+		return v, errors.New(inBrackets(d.Faults[0].At) + d.Faults[0].Detail)
 	}
 	return v, nil
 }

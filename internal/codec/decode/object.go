@@ -1,12 +1,13 @@
 package decode
 
 import (
-	"errors"
+	"math/bits"
 	"reflect"
+	"slices"
+	"strings"
 
-	"github.com/go-faster/jx"
-
-	"github.com/praxis-go/praxis/internal/diag"
+	"github.com/praxis-go/praxis/internal/codec/rule"
+	"github.com/praxis-go/praxis/internal/codec/scan"
 )
 
 // Field returns a field of the struct v, and makes the embedded structs on the way to it.
@@ -24,152 +25,150 @@ func Field(v reflect.Value, index []int) reflect.Value {
 	return v
 }
 
-// bits tracks which fields are present.
-type bits struct {
-	first uint64
-	more  map[int]bool // past the first 64
-}
-
-func (b *bits) has(i int) bool { return b.first>>uint(i)&1 != 0 || i >= 64 && b.more[i] }
-
-func (b *bits) set(i int) {
-	if b.first |= 1 << uint(i); i >= 64 {
-		b.setMore(i)
+// isAt reports whether the text has k at i. Near the end it may say no.
+func (k *key) isAt(text string, i int) bool {
+	if i < 0 || i+16 > len(text) {
+		return false
 	}
+	text = text[i:]
+	return (scan.Word(text, 0)&k.masks[0]^k.words[0])|(scan.Word(text, 8)&k.masks[1]^k.words[1]) == 0 &&
+		(len(k.text) <= 16 || strings.HasPrefix(text, k.text))
 }
 
-func (b *bits) setMore(i int) {
-	if b.more == nil {
-		b.more = map[int]bool{}
+// stranger is a member that names no field.
+type stranger struct {
+	name    string
+	valueAt int
+}
+
+func (d *Decoder) object(n *Node, p address, start int) int {
+	text, o, i := d.text, &n.object, d.enter(start)
+	var few [2]uint64
+	seen := fieldSet(few[:])
+	if len(o.needed) > len(few) {
+		seen = make(fieldSet, len(o.needed))
+		d.Afford(len(seen) * 8)
 	}
-	b.more[i] = true
-}
-
-func (o *objectRules) find(name []byte) int {
-	if len(o.names) > 8 {
-		if i, ok := o.byName[string(name)]; ok {
+	count, strangers := 0, len(d.strangers)
+	for k, more := 0, scan.At(text, i) != '}'; more; k, count = k+1, count+1 {
+		var name string
+		if k < len(o.fields) && o.fields[k].key.isAt(text, i) { // clients tend to keep an order
+			i = scan.Space(text, i+len(o.fields[k].key.text))
+		} else if name, i = d.name(i); i == scan.Bad {
 			return i
+		} else if k = o.names.Find(name); k < 0 {
+			i = d.stranger(o, strangers, name, i)
 		}
-		return -1
-	}
-	for i, candidate := range o.names {
-		if candidate == string(name) {
-			return i
-		}
-	}
-	return -1
-}
-
-// object is the reading of one JSON object into a struct.
-type object struct {
-	d           *Decoder
-	rules       *objectRules
-	v           reflect.Value
-	base        address
-	seen        bits
-	known, next int
-	others      map[string]bool
-}
-
-var errHalted = errors.New("halted")
-
-func (d *Decoder) structure(n *Node, v reflect.Value) {
-	if !d.enter() {
-		return
-	}
-	o := &object{d: d, rules: &n.object, v: v, base: addressOf(v)}
-	err := d.j.ObjBytes(func(_ *jx.Decoder, name []byte) error {
-		i, fields := o.next, o.rules.fields // clients tend to keep an order
-		if uint(i) >= uint(len(fields)) || fields[i].name != string(name) {
-			if i = o.rules.find(name); i < 0 {
-				return o.stray(string(name), false)
+		if k >= 0 {
+			if f := &o.fields[k]; seen.has(k) {
+				d.refuse(i, rule.Duplicate)
+				i, count = d.pass(i), count-1
+			} else if seen.add(k); f.hops == nil {
+				i = d.value(f.node, p.plus(f.offset), i)
+			} else {
+				i = d.value(f.node, d.locate(f, p), i)
 			}
 		}
-		f := &fields[i]
-		if o.seen.has(i) {
-			return o.stray(f.name, true)
+		i = scan.Space(text, i)
+		if more = scan.At(text, i) == ','; more {
+			i = scan.Space(text, i+1)
 		}
-		o.seen.set(i)
-		o.known, o.next = o.known+1, i+1
-		if f.direct && o.d.scalar(f.node, o.base.plus(f.offset)) {
-			return nil
+	}
+	if scan.At(text, i) != '}' {
+		return scan.Bad
+	}
+	if len(d.strangers) > strangers {
+		d.dismiss(strangers)
+	}
+	for word, needed := range o.needed {
+		if needed&^seen[word]|o.readOnly[word]&seen[word] != 0 {
+			d.complete(o, p, seen, start)
+			break
 		}
-		return o.member(f)
+	}
+	if d.depth--; !n.size.Fits(count) {
+		n.size.Explain(&d.Report, start, count)
+	}
+	return i + 1
+}
+
+// name reads a member's name, and returns the offset of its value.
+func (d *Decoder) name(i int) (string, int) {
+	name, _, end := d.stringAt(i)
+	if d.Halted {
+		return "", scan.Bad
+	}
+	return name, scan.Colon(d.text, end)
+}
+
+// locate returns the address of a field of the struct at p, and makes the embedded structs on the way.
+func (d *Decoder) locate(f *field, p address) address {
+	for _, h := range f.hops {
+		embedded := at[address](p.plus(h.offset))
+		if embedded.isNil() {
+			*embedded = d.allocate(h.store)
+		}
+		p = *embedded
+	}
+	return p.plus(f.offset)
+}
+
+// stranger passes over the value at i, of a member that names no field. The object's own are those from
+// first on.
+func (d *Decoder) stranger(o *objectRules, first int, name string, i int) int {
+	if o.closed && d.Spend(len(d.strangers)-first) && !slices.ContainsFunc(d.strangers[first:], func(s stranger) bool { return s.name == name }) {
+		d.Unknown(i, name, o.names.All())
+	}
+	d.strangers = append(rule.Grown(&d.Report, d.strangers, 1, 24), stranger{name, i})
+	return d.skip(i)
+}
+
+// dismiss refuses the strangers from first on that came twice.
+func (d *Decoder) dismiss(first int) {
+	if all := d.strangers[first:]; len(all) > 1 {
+		seen := d.NewSet(len(all))
+		for i, s := range all {
+			if seen.Has(rule.HashText(s.name), i, func(other int) bool { return all[other].name == s.name }) {
+				d.refuse(s.valueAt, rule.Duplicate)
+			}
+		}
+	}
+	d.strangers = d.strangers[:first]
+}
+
+// each visits the fields that are in s, and are in seen or not.
+func (s fieldSet) each(seen fieldSet, present bool, visit func(int)) {
+	for word, chosen := range s {
+		if present {
+			chosen &= seen[word]
+		} else {
+			chosen &^= seen[word]
+		}
+		for ; chosen != 0; chosen &= chosen - 1 {
+			visit(word<<6 + bits.TrailingZeros64(chosen))
+		}
+	}
+}
+
+// complete sets the defaults of absent fields, reports those that are required, and empties those that
+// are read-only. A default is decoded afresh, so that no two requests share a slice, a map or a pointer.
+func (d *Decoder) complete(o *objectRules, p address, seen fieldSet, start int) {
+	setDefault := func(i int) {
+		if f := &o.fields[i]; f.fallback != "" {
+			d.within(f.fallback, f.node, d.locate(f, p), start)
+		}
+	}
+	o.needed.each(seen, false, setDefault)
+	o.needed.each(seen, false, func(i int) { d.missing(o, &o.fields[i], p, seen, start) })
+	o.readOnly.each(seen, true, func(i int) {
+		d.locate(&o.fields[i], p).value(o.fields[i].node.typ).SetZero()
+		setDefault(i)
 	})
-	if !d.halted && d.ok(err) && (o.known < len(n.object.fields) || n.object.readOnly) {
-		d.complete(o.rules, v, &o.seen)
-	}
-	d.leave()
-	n.size.check(d, o.known+len(o.others))
 }
 
-func (o *object) member(f *field) error {
-	d, before := o.d, len(o.d.Faults)
-	if f.direct { // the quick way has failed
-		d.inspect(f.node, Field(o.v, f.index))
-	} else {
-		d.value(f.node, Field(o.v, f.index))
-	}
-	d.under(before, f.step)
-	return d.stopped()
-}
-
-// stray passes over a member that names no field, or one that was already read.
-func (o *object) stray(name string, again bool) error {
-	d, before := o.d, len(o.d.Faults)
-	if again || o.others[name] {
-		d.duplicate()
-	} else {
-		if o.rules.closed {
-			d.fail("additionalProperties", unknownWords(name, o.rules.names))
-		}
-		if d.tree(discard); o.others == nil {
-			o.others = map[string]bool{}
-		}
-		o.others[name] = true
-	}
-	if len(d.Faults) > before {
-		d.underName(before, name)
-	}
-	return d.stopped()
-}
-
-func (d *Decoder) stopped() error {
-	if d.halted {
-		return errHalted
-	}
-	return nil
-}
-
-func unknownWords(name string, known []string) string {
-	return "is unknown" + diag.Suggest(name, known)
-}
-
-// complete sets the defaults of absent fields and reports those that are required.
-func (d *Decoder) complete(o *objectRules, v reflect.Value, seen *bits) {
-	for i := range o.fields {
-		if f := &o.fields[i]; !seen.has(i) && f.fallback != nil {
-			d.Default(f.node, f.fallback, Field(v, f.index))
-		}
-	}
-	for i := range o.fields {
-		if f := &o.fields[i]; !seen.has(i) && (f.required || f.conditions != nil) {
-			d.missing(o, f, v, seen)
-		}
-	}
-	for i := range o.fields {
-		if f := &o.fields[i]; f.readOnly && seen.has(i) {
-			target := Field(v, f.index)
-			if target.SetZero(); f.fallback != nil {
-				d.Default(f.node, f.fallback, target)
-			}
-		}
-	}
-}
-
-func (d *Decoder) missing(o *objectRules, f *field, v reflect.Value, seen *bits) {
+func (d *Decoder) missing(o *objectRules, f *field, p address, seen fieldSet, start int) {
 	if f.required {
-		d.refuseAt(f.step, "required", "is required")
+		d.refuse(start, rule.Missing(f.name))
 		return
 	}
 	for _, c := range f.conditions {
@@ -177,17 +176,12 @@ func (d *Decoder) missing(o *objectRules, f *field, v reflect.Value, seen *bits)
 		if c.sibling >= 0 {
 			sibling := &o.fields[c.sibling]
 			if holds = seen.has(c.sibling); c.values != nil {
-				holds = (holds || sibling.fallback != nil) && Among(Field(v, sibling.index), c.values)
+				holds = (holds || sibling.fallback != "") && Among(d.locate(sibling, p).value(sibling.node.typ), c.values)
 			}
 		}
 		if holds {
-			d.refuseAt(f.step, "required_if", c.detail)
+			d.refuse(start, rule.Fault{At: rule.Step(f.name), Rule: "required_if", Detail: c.detail})
 			return
 		}
 	}
-}
-
-// Default decodes a default afresh, so that no two requests share a slice, a map or a pointer.
-func (d *Decoder) Default(n *Node, fallback []byte, v reflect.Value) {
-	d.within(fallback, func() { d.value(n, v) })
 }

@@ -1,191 +1,115 @@
 package decode
 
 import (
-	"bytes"
-	"encoding"
 	"encoding/base64"
 	"reflect"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
-	"unicode/utf8"
 
+	"github.com/praxis-go/praxis/internal/codec/format"
 	"github.com/praxis-go/praxis/internal/codec/gotype"
+	"github.com/praxis-go/praxis/internal/codec/rule"
+	"github.com/praxis-go/praxis/internal/codec/scan"
 	"github.com/praxis-go/praxis/internal/codec/schema"
-	"github.com/praxis-go/praxis/internal/sealed"
 )
 
-// check is one keyword, with its words made at Build.
-type check[T any] struct {
-	rule, detail string
-	passes       func(T) bool
+// stringAt returns the value of the string at i. It is a part of the input unless it has escapes.
+func (d *Decoder) stringAt(i int) (value string, form scan.Form, end int) {
+	if scan.At(d.text, i) != '"' {
+		return "", 0, scan.Bad
+	}
+	if end = scan.PlainEnd(d.text, i+1); scan.At(d.text, end) == '"' {
+		return d.text[i+1 : end], 0, end + 1
+	}
+	if end, form = scan.StringEnd(d.text, i); end == scan.Bad {
+		return "", 0, end
+	}
+	if value = d.text[i+1 : end-1]; form&scan.Escaped != 0 {
+		value = view(scan.Unescape(d.room(len(value), end), value))
+		d.block = d.block[:len(d.block)+len(value)]
+	}
+	return value, form, end
 }
 
-type textRules struct {
-	checks []check[string]
-	own    []string // the values of a small enum, which need no copy
+// keptString is like stringAt, but its value outlives the input.
+func (d *Decoder) keptString(i int) (value string, form scan.Form, end int) {
+	if value, form, end = d.stringAt(i); form&scan.Escaped == 0 {
+		value = d.keep(value, end)
+	}
+	return value, form, end
 }
 
-func newTextRules(flat []*schema.Compiled, set *schema.Set) textRules {
-	var r textRules
-	for _, s := range flat {
-		add := func(keyword string, passes func(string) bool) {
-			r.checks = append(r.checks, check[string]{keyword, demand(keyword, s), passes})
-		}
-		if s.Constant != nil {
-			add("const", func(text string) bool { return s.Constant[0] == text })
-		}
-		if s.Enum != nil {
-			allowed := only[string](s.Enum)
-			add("enum", func(text string) bool { return slices.Contains(allowed, text) })
-			r.own = allowed[:min(len(allowed), 16)]
-		}
-		if format := set.Format(s.Format); format != nil {
-			add("format", func(text string) bool { return format(text) })
-		}
-		if s.Pattern != nil {
-			add("pattern", s.Pattern.MatchString)
-		}
+func (d *Decoder) stringValue(n *Node, p address, i int) int {
+	text, form, end := d.stringAt(i)
+	switch {
+	case end == scan.Bad:
+		return end
+	case n.quoted:
+		d.quotedValue(n, p, text, i)
+		return end
 	}
-	return r
-}
-
-func (r *textRules) pass(text string) bool {
-	for i := range r.checks {
-		if !r.checks[i].passes(text) {
-			return false
-		}
-	}
-	return true
-}
-
-func only[T any](values []any) []T {
-	var typed []T
-	for _, value := range values {
-		if t, ok := value.(T); ok {
-			typed = append(typed, t)
-		}
-	}
-	return typed
-}
-
-// keep copies text out of the input. Small strings share a block, which saves an allocation each
-// and keeps at most that block alive.
-func (d *Decoder) keep(text []byte) string {
-	if len(text) > d.strings.Cap()-d.strings.Len() {
-		if len(text) >= d.blockSize/2 {
-			return string(text)
-		}
-		d.strings.Reset()
-		d.strings.Grow(d.blockSize)
-	}
-	start := d.strings.Len()
-	d.strings.Write(text)
-	return d.strings.String()[start:]
-}
-
-func (d *Decoder) stringValue(n *Node, v reflect.Value, text []byte) {
-	if n.quoted {
-		d.quotedValue(n, v, text)
-		return
-	}
-	d.setString(n, v, d.own(n, text))
-}
-
-// own returns text as a string that outlives the input.
-func (d *Decoder) own(n *Node, text []byte) string {
-	for _, own := range n.text.own {
-		if own == string(text) {
-			return own
-		}
-	}
-	return d.keep(text)
-}
-
-// startsWithASCII reports whether text has n characters because its first n bytes are ASCII.
-func startsWithASCII[T string | []byte](text T, n int) bool {
-	if len(text) < n {
-		return false
-	}
-	var all byte
-	for i := range n {
-		all |= text[i]
-	}
-	return all < utf8.RuneSelf
-}
-
-func (d *Decoder) setString(n *Node, v reflect.Value, text string) {
-	before := len(d.Faults)
-	if z := &n.size; len(text) > z.most || len(text) < z.least*utf8.UTFMax && !startsWithASCII(text, z.least) {
-		z.check(d, utf8.RuneCountInString(text))
-	}
-	for i := range n.text.checks {
-		if c := &n.text.checks[i]; !c.passes(text) {
-			d.fail(c.rule, c.detail+", not "+d.echo(text))
-		}
+	passes := n.text.Passes(&d.Report, text, form)
+	if !passes {
+		n.text.Explain(&d.Report, i, text)
 	}
 	switch {
+	case n.kind == gotype.String && form&scan.Escaped == 0:
+		*at[string](p) = d.keep(text, end)
 	case n.kind == gotype.String:
-		v.SetString(text)
-	case len(d.Faults) > before:
-		d.unbound++
+		*at[string](p) = text
+	case passes:
+		d.parseString(n, p, text, i, end)
 	default:
-		d.parseString(n, v, text)
+		d.unbound++
 	}
+	return end
 }
 
-func (d *Decoder) parseString(n *Node, v reflect.Value, text string) {
+func (d *Decoder) parseString(n *Node, p address, text string, i, end int) {
 	var err error
+	broken, ok := rule.Demand{}, true
 	switch n.kind {
 	case gotype.Text:
-		d.parsed(v.Addr().Interface().(encoding.TextUnmarshaler).UnmarshalText([]byte(text)))
+		d.byText(n, p, text, i, end)
 	case gotype.Bytes:
-		data, err := base64.StdEncoding.DecodeString(text)
-		if v.SetBytes(data); err != nil {
-			d.refuse("contentEncoding", "must be base64, not "+d.echo(text))
-		}
+		d.Afford(len(text) * 2)
+		*at[[]byte](p), err = base64.StdEncoding.DecodeString(text)
+		broken, ok = rule.Demand{Rule: "contentEncoding", Detail: "must be base64", Bound: "base64"}, err == nil
 	case gotype.File:
-		d.setFile(v, text)
+		d.setFile(p.value(n.typ), text, i)
 	case gotype.Time:
-		*v.Addr().Interface().(*time.Time), err = parseTime(text)
+		if *at[time.Time](p), ok = format.ParseDateTime(text); !ok {
+			broken = rule.Format("date-time")
+		}
 	default:
-		var duration time.Duration
-		duration, err = time.ParseDuration(text)
-		v.SetInt(int64(duration))
+		if *at[time.Duration](p), err = time.ParseDuration(text); err != nil {
+			broken, ok = rule.Format(schema.DurationFormat), false
+		}
 	}
-	if err != nil {
-		d.refuse("format", "must be "+n.expected+", not "+d.echo(text))
+	if !ok {
+		d.unbound++
+		d.Break(i, broken, scan.String, text)
 	}
-}
-
-// parseTime takes all of RFC 3339, where package time leaves out lower case and leap seconds.
-func parseTime(text string) (t time.Time, err error) {
-	text = strings.ToUpper(text)
-	if len(text) > 19 && text[16:19] == ":60" {
-		err = t.UnmarshalText([]byte(text[:17] + "59" + text[19:]))
-		return t.Add(time.Second), err
-	}
-	err = t.UnmarshalText([]byte(text))
-	return t, err
 }
 
 // setFile takes the index that stands for a file in a rewritten form.
-func (d *Decoder) setFile(v reflect.Value, index string) {
-	i, err := strconv.Atoi(index)
-	if err != nil || i < 0 || i >= len(d.files) {
-		d.refuse("type", "must be a file, sent as multipart/form-data")
+func (d *Decoder) setFile(v reflect.Value, index string, i int) {
+	k, err := strconv.Atoi(index)
+	if err != nil || k < 0 || k >= len(d.rewriter.fields) || d.rewriter.fields[k].File == nil {
+		d.refuse(i, rule.Fault{Rule: "type", Detail: "must be a file, sent as multipart/form-data", Bound: "file"})
 		return
 	}
-	v.Set(reflect.ValueOf(sealed.Wrap(d.files[i])).Convert(v.Type()))
+	v.Set(reflect.ValueOf(d.rewriter.fields[k].File.Value()).Convert(v.Type()))
 }
 
-func (d *Decoder) quotedValue(n *Node, v reflect.Value, text []byte) {
+func (d *Decoder) quotedValue(n *Node, p address, text string, i int) {
 	before := len(d.Faults)
-	plain := len(bytes.TrimSpace(text)) == len(text) && string(text) != "null" &&
-		(!n.elem.number.whole || !bytes.ContainsAny(text, `.eE"`)) && (n.kind != gotype.Uint || !bytes.HasPrefix(text, []byte("-")))
-	if !plain || !d.within(text, func() { d.value(n.elem, v) }) {
-		d.Faults = d.Faults[:before]
-		d.refuse("pattern", "must be a string that holds "+n.elem.expected+", not "+d.echo(string(text)))
+	plain := text != "null" && (!n.elem.whole || !strings.ContainsAny(text, `.eE"`)) && (n.kind != gotype.Uint || !strings.HasPrefix(text, "-"))
+	if !plain || !d.within(text, n.elem, p, i) {
+		d.Retract(before)
+		d.unbound++
+		holds := strings.Replace(n.elem.expected.Detail, "must be", "must be a string that holds", 1)
+		d.Break(i, rule.Demand{Rule: "pattern", Detail: holds, Bound: n.elem.expected.Bound}, scan.String, text)
 	}
 }

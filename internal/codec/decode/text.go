@@ -1,16 +1,17 @@
 package decode
 
 import (
-	"encoding"
 	"encoding/json"
 	"reflect"
 	"regexp"
 	"strings"
 	"unicode/utf8"
 
-	"github.com/go-faster/jx"
-
+	"github.com/praxis-go/praxis/internal/codec/format"
 	"github.com/praxis-go/praxis/internal/codec/gotype"
+	"github.com/praxis-go/praxis/internal/codec/rule"
+	"github.com/praxis-go/praxis/internal/codec/scan"
+	"github.com/praxis-go/praxis/internal/codec/schema"
 )
 
 // IsList reports whether n takes several values.
@@ -24,28 +25,27 @@ func (n *Node) IsAbsent(text string) bool {
 	return text == "" && n.leaf().kind != gotype.String && n.leaf().kind != gotype.Any
 }
 
-// Text decodes the one value of a parameter into the zero value v.
-func (d *Decoder) Text(n *Node, text string, v reflect.Value) {
+// Scalar decodes the one value of a parameter into the zero value v.
+func (d *Decoder) Scalar(n *Node, text string, v reflect.Value) {
 	for n.kind.Wraps() {
-		n, v = n.elem, unwrap(n, v)
+		n, v = n.elem, d.unwrap(n, addressOf(v)).value(n.elem.typ)
 	}
-	switch {
+	switch w := &d.rewriter; {
 	case n.SetPlain(text, v):
 	case !utf8.ValidString(text):
-		d.refuse("encoding", "is not valid UTF-8")
-	case n.direct.kind == reflect.String:
-		d.setString(n, v, text)
+		d.Refuse(rule.Fault{Rule: "encoding", Detail: "is not valid UTF-8"})
 	default:
-		var e jx.Encoder
-		writeScalar(&e, n, text, false)
-		d.rewritten(n, e.Bytes(), v)
+		w.inForm = false
+		w.writeScalar(n, text)
+		w.decodeOut(n, v, len(d.Faults))
+		w.reset()
 	}
 }
 
-func (d *Decoder) rewritten(n *Node, data []byte, v reflect.Value) {
-	d.textual = true
-	d.JSON(n, data, v)
-	d.textual = false
+// Default decodes a default afresh, so that no two requests share a slice, a map or a pointer.
+func (d *Decoder) Default(n *Node, fallback string, v reflect.Value) {
+	d.within(fallback, n, addressOf(v), 0)
+	d.Place("")
 }
 
 func isDigits(text string) bool {
@@ -57,43 +57,63 @@ func isDigits(text string) bool {
 	return len(text) == 1 || len(text) > 1 && text[0] != '0'
 }
 
-// writeScalar writes text as the JSON value that n expects. Text that is no such value goes as a
-// string, which the decoder then refuses in its usual words.
-func writeScalar(e *jx.Encoder, n *Node, text string, inForm bool) {
-	n = n.leaf()
+// writeScalar writes text as the JSON value that the leaf n expects. Text that is no such value goes
+// as a string, which the decoder then refuses in its usual words.
+func (w *rewriter) writeScalar(n *Node, text string) {
 	switch {
 	case n.quoted && n.kind == gotype.String:
-		var inner jx.Encoder
-		inner.Str(text)
-		e.ByteStr(inner.Bytes())
+		w.Afford(6 * len(text))
+		w.quote(view(scan.Quote(nil, text)))
 	case n.quoted && n.kind == gotype.Bool && truth(text) != "":
-		e.Str(truth(text))
+		w.quote(truth(text))
 	case n.kind == gotype.Time:
-		e.Str(asDateTime(text, inForm))
-	case n.kind == gotype.Custom && n.tokens.has(jx.String) && !reflect.PointerTo(n.typ).Implements(reflect.TypeFor[encoding.TextUnmarshaler]()) &&
-		n.tokens.has(jx.Raw(text).Type()) && json.Valid([]byte(text)):
-		e.RawStr(text)
-	case n.tokens.has(jx.String):
-		e.Str(text)
-	case n.tokens.has(jx.Number) && asNumber(text) != "":
-		e.RawStr(asNumber(text))
-	case n.tokens.has(jx.Bool) && truth(text) != "":
-		e.RawStr(truth(text))
+		w.quote(asDateTime(text, w.inForm))
+	case n.kind == gotype.Custom && n.kinds&scan.String != 0 && !n.shaped().own.takesText && isJSON(n.kinds, text) && n.prefersJSON(text):
+		w.raw(text)
+	case n.kinds&scan.String != 0:
+		w.quote(text)
+	case n.kinds&scan.Number != 0 && asNumber(text) != "":
+		w.raw(asNumber(text))
+	case n.kinds&scan.Bool != 0 && truth(text) != "":
+		w.raw(truth(text))
 	case isEmbeddedJSON(n, text):
-		e.RawStr(text)
+		w.raw(text)
 	default:
-		e.Str(text)
+		w.quote(text)
 	}
 }
 
-// isEmbeddedJSON reports whether text is a whole object or array for n, as multipart clients send.
-func isEmbeddedJSON(n *Node, text string) bool {
-	token := jx.Raw(text).Type()
-	return (token == jx.Object || token == jx.Array) && n.tokens.has(token) && json.Valid([]byte(text))
+// prefersJSON tells by a trial whether a type with only UnmarshalJSON takes a text such as 90210 as the
+// JSON that it is, or else as a string. The text "null" is a string where it can be.
+func (n *Node) prefersJSON(text string) bool {
+	takes := func(document string) bool {
+		target, _ := reflect.TypeAssert[json.Unmarshaler](reflect.New(n.typ))
+		return target.UnmarshalJSON([]byte(document)) == nil
+	}
+	switch kind := scan.KindAt(text, scan.Space(text, 0)); {
+	case n.shaped().own.isRaw:
+		return true
+	case kind == scan.Number && !schema.Bounded(text):
+		return false
+	case kind == scan.Null:
+		return !takes(`"null"`)
+	case kind == scan.String:
+		return true
+	case kind&scan.Scalar == 0: // it may hold anything, so it is not tried before it is checked
+		return !takes(`"text"`) || takes(`{}`) || takes(`[]`)
+	}
+	return takes(text)
 }
 
+func isJSON(kinds scan.Kind, text string) bool {
+	return scan.KindAt(text, scan.Space(text, 0))&kinds != 0 && utf8.ValidString(text) && json.Valid([]byte(text))
+}
+
+// isEmbeddedJSON reports whether text is a whole object or array for n, as multipart clients send.
+func isEmbeddedJSON(n *Node, text string) bool { return isJSON(n.kinds&(scan.Array|scan.Object), text) }
+
 func truth(text string) string {
-	switch strings.ToLower(text) {
+	switch strings.ToLower(text[:min(len(text), len("false")+1)]) {
 	case "true", "1", "on", "yes":
 		return "true"
 	case "false", "0", "off", "no":
@@ -108,6 +128,12 @@ var looseNumber = regexp.MustCompile(`^ *(?:\+|(-))?0*([0-9]*)(?:\.([0-9]+))?(?:
 // asNumber returns text as a JSON number, or "". It takes what a number input may send, such as
 // ".5" and "007".
 func asNumber(text string) string {
+	if scan.NumberEnd(text, 0) == len(text) {
+		return text
+	}
+	if len(text) > 2*schema.MaxDigits {
+		return ""
+	}
 	m := looseNumber.FindStringSubmatch(text)
 	if m == nil || !strings.ContainsAny(strings.SplitN(strings.ToLower(text), "e", 2)[0], "0123456789") {
 		return ""
@@ -127,6 +153,9 @@ var looseTime = regexp.MustCompile(`^(\d{4}-\d\d-\d\d)(?:[Tt ](\d\d:\d\d)(:\d\d(
 // asDateTime mends a space for the T or the plus. In a form it also completes the values of date
 // and datetime-local inputs, which have no zone and are read as UTC.
 func asDateTime(text string, inForm bool) string {
+	if _, ok := format.ParseDateTime(text); ok || len(text) > 100 {
+		return text
+	}
 	m := looseTime.FindStringSubmatch(text)
 	if m == nil || !inForm && (m[3] == "" || m[4] == "") {
 		return text

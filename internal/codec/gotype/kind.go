@@ -176,3 +176,22 @@ func Contains(t reflect.Type, match func(reflect.Type) bool) bool {
 	}
 	return visit(t)
 }
+
+// IsBigNumber reports whether t is one of math/big's numbers, or a small struct around one, as decimal
+// types are.
+func IsBigNumber(t reflect.Type) bool { return isBigNumber(t, 3) }
+
+func isBigNumber(t reflect.Type, depth int) bool {
+	if t.Kind() == reflect.Pointer {
+		t = t.Elem()
+	}
+	if t.Kind() != reflect.Struct || t.PkgPath() == "math/big" {
+		return t.Kind() == reflect.Struct
+	}
+	for sf := range t.Fields() {
+		if depth > 0 && isBigNumber(sf.Type, depth-1) {
+			return true
+		}
+	}
+	return false
+}

@@ -6,8 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"maps"
-	"slices"
 	"strings"
 
 	validator "github.com/santhosh-tekuri/jsonschema/v5"
@@ -46,46 +44,56 @@ func (s *Set) Compile(root *Schema) (*Compiled, error) {
 	return compiled, nil
 }
 
-func (s *Set) compile(document []byte) (*Compiled, error) {
-	if err := s.checkFormats(document); err != nil {
+func (s *Set) compile(encoded []byte) (*Compiled, error) {
+	document, err := Parse(encoded)
+	if err != nil {
+		return nil, err
+	}
+	url, mended := documentURL, false
+	Walk(document, func(schema map[string]any) bool {
+		if name, ok := schema["format"].(string); ok && !s.has(name) { // it would be published, but not asserted
+			err = fmt.Errorf("the schema uses the unknown format %q, which App.Format can add%s", name, diag.Suggest(name, s.names()))
+		}
+		if values, ok := schema["enum"].([]any); ok && len(values) == 0 { // the validator would let everything pass
+			schema["not"], mended = true, true
+		}
+		if schema["$dynamicAnchor"] != nil {
+			url = fmt.Sprintf("%s?%d", documentURL, len(s.anchors)) // to tell its locations from those of others
+		}
+		return true
+	})
+	if err == nil && mended {
+		encoded, err = json.Marshal(document)
+	}
+	if err != nil {
 		return nil, err
 	}
 	c := validator.NewCompiler()
-	c.Draft, c.AssertFormat, c.ExtractAnnotations, c.Formats = validator.Draft2020, true, true, s.formats
+	c.Draft, c.AssertFormat, c.ExtractAnnotations, c.Formats = validator.Draft2020, true, true, s.validatorFormats
 	c.LoadURL = func(url string) (io.ReadCloser, error) {
 		return nil, fmt.Errorf("$ref %q points outside the schema, and nothing is loaded from there", url)
 	}
-	if err := c.AddResource(documentURL, bytes.NewReader(document)); err != nil {
-		return nil, invalid(err)
+	if err := c.AddResource(url, bytes.NewReader(encoded)); err != nil {
+		return nil, invalid(err, url)
 	}
-	compiled, err := c.Compile(documentURL)
+	compiled, err := c.Compile(url)
+	if err == nil && url != documentURL {
+		err = s.read(c, url, document)
+	}
 	if err != nil {
-		return nil, invalid(err)
+		return nil, invalid(err, url)
 	}
 	return compiled.AllOf[0], nil
 }
 
-// checkFormats refuses a format that would be published but not asserted.
-func (s *Set) checkFormats(document []byte) error {
-	decoded, err := Parse(document)
-	Walk(decoded, func(schema map[string]any) bool {
-		if name, ok := schema["format"].(string); ok && s.formats[name] == nil {
-			hint := diag.Suggest(name, slices.Sorted(maps.Keys(s.formats)))
-			err = fmt.Errorf("the schema uses the unknown format %q, which App.Format can add%s", name, hint)
-		}
-		return true
-	})
-	return err
-}
-
-func invalid(err error) error {
+func invalid(err error, url string) error {
 	if failed := firstCause(err); failed != nil {
 		return fmt.Errorf("the schema is not valid at %s: %s", failed.InstanceLocation, failed.Message)
 	}
 	if failed, ok := errors.AsType[*validator.SchemaError](err); ok {
 		err = failed.Err
 	}
-	text := strings.ReplaceAll(strings.TrimPrefix(err.Error(), "jsonschema: "), documentURL, "")
+	text := strings.ReplaceAll(strings.TrimPrefix(err.Error(), "jsonschema: "), url, "")
 	return errors.New("the schema is not valid: " + text)
 }
 

@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"maps"
 	"math/big"
 	"reflect"
 	"regexp"
@@ -162,15 +161,16 @@ func compare(a, b json.Number) int {
 }
 
 func (r *reflection) setFormat(s *Schema, t reflect.Type, name string) error {
-	if r.formats[name] == nil {
-		return fmt.Errorf("unknown format%s", cmp.Or(diag.Suggest(name, slices.Sorted(maps.Keys(r.formats))), "; add it with App.Format"))
+	if !r.has(name) {
+		return fmt.Errorf("unknown format%s", cmp.Or(diag.Suggest(name, r.names()), "; add it with App.Format"))
 	}
 	typ := JSONType(t)
 	isNumeric := typ == "integer" || typ == "number"
-	if typ != "" && (numberFormats[name] != nil) != isNumeric || typ == "boolean" || gotype.Decoding(t) == gotype.Time && name != "date-time" {
+	_, forNumbers := numberFormats[name]
+	if typ != "" && forNumbers != isNumeric || typ == "boolean" || gotype.Decoding(t) == gotype.Time && name != "date-time" {
 		return fmt.Errorf("does not apply to %s", t)
 	}
-	s.Format = name
+	s.Format, s.Comments = name, ""
 	return nil
 }
 

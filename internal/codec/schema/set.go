@@ -21,10 +21,13 @@ const DefsPrefix = "#/$defs/"
 
 // Set holds the named definitions and the formats of one app. Only Build uses it.
 type Set struct {
-	formats  map[string]func(any) bool
-	byType   map[use]*definition
-	byName   map[string]*definition
-	compiled map[string]*Compiled
+	formats
+	dynamic
+	validatorFormats map[string]func(any) bool
+	matchers         map[string]matcher
+	byType           map[use]*definition
+	byName           map[string]*definition
+	compiled         map[string]*Compiled
 }
 
 type use struct {
@@ -40,12 +43,16 @@ type definition struct {
 }
 
 // NewSet returns a set that knows the standard formats and the given ones.
-func NewSet(formats map[string]func(string) bool) *Set {
+func NewSet(own map[string]func(string) bool) *Set {
+	formats := newFormats(own)
 	return &Set{
-		formats:  withStandardFormats(formats),
-		byType:   map[use]*definition{},
-		byName:   map[string]*definition{},
-		compiled: map[string]*Compiled{},
+		formats:          formats,
+		dynamic:          dynamic{map[string]map[string]*Compiled{}, map[string]bool{}},
+		validatorFormats: formats.ValidatorFormats(),
+		matchers:         map[string]matcher{},
+		byType:           map[use]*definition{},
+		byName:           map[string]*definition{},
+		compiled:         map[string]*Compiled{},
 	}
 }
 

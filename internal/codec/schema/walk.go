@@ -1,27 +1,44 @@
 package schema
 
+import (
+	"net/url"
+	"strconv"
+	"strings"
+)
+
 // Walk calls visit for each schema object in a decoded document, outermost first, and goes into
 // those for which it returns true. Values that are data, such as examples, are left alone.
 func Walk(document any, visit func(schema map[string]any) bool) {
+	walk(document, "", func(s map[string]any, _ string) bool { return visit(s) })
+}
+
+// walk also gives each schema's location, as the validator spells it, unless the document's is "".
+func walk(document any, location string, visit func(map[string]any, string) bool) {
+	below := func(location, step string) string {
+		if location == "" {
+			return ""
+		}
+		return location + "/" + url.PathEscape(strings.ReplaceAll(strings.ReplaceAll(step, "~", "~0"), "/", "~1"))
+	}
 	switch node := document.(type) {
 	case []any:
-		for _, item := range node {
-			Walk(item, visit)
+		for i, item := range node {
+			walk(item, below(location, strconv.Itoa(i)), visit)
 		}
 	case map[string]any:
-		if !visit(node) {
+		if !visit(node, location) {
 			return
 		}
 		for keyword, value := range node {
 			switch keyword {
 			case "const", "enum", "default", "examples":
-			case "properties", "patternProperties", "dependentSchemas", "$defs", "definitions":
+			case "properties", "patternProperties", "dependentSchemas", "dependencies", "$defs", "definitions":
 				members, _ := value.(map[string]any)
-				for _, member := range members {
-					Walk(member, visit)
+				for name, member := range members {
+					walk(member, below(below(location, keyword), name), visit)
 				}
 			default:
-				Walk(value, visit)
+				walk(value, below(location, keyword), visit)
 			}
 		}
 	}

@@ -98,7 +98,7 @@ func (in *Input) holding(v reflect.Value, slots []slot) (holds uint64) {
 		p := &in.Params[c.param]
 		met := slots[c.param].present
 		if c.values != nil {
-			met = (met || p.fallback != nil) && decode.Among(decode.Field(v, p.field.Index), c.values)
+			met = (met || p.fallback != "") && decode.Among(decode.Field(v, p.field.Index), c.values)
 		}
 		if met {
 			holds |= 1 << i

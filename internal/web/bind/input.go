@@ -56,8 +56,8 @@ func Compile(t reflect.Type, set *schema.Set, options Options) (*Input, []error)
 	if t.Kind() != reflect.Struct {
 		return &Input{}, []error{fmt.Errorf("the input type %s is no struct; put it in a struct's Payload field", t)}
 	}
-	c := &compilation{Input: &Input{checker: decode.IsChecker(t)}, Options: options, t: t}
-	c.Compiler = decode.Compiler{Schemas: set, Condition: c.payloadCondition}
+	c := &compilation{Input: &Input{checker: IsChecker(t)}, Options: options, t: t}
+	c.Compiler = decode.Compiler{Schemas: set, Condition: c.payloadCondition, CheckOf: checkOf}
 	payloads := c.collect(t, nil, []reflect.Type{t})
 	c.checkCaptures()
 	c.addParamConditions()
@@ -138,7 +138,7 @@ func (c *compilation) addParam(f gotype.Field, in, tag string) {
 		c.fail(f.Label, "%s", problem)
 	}
 	if p.node != nil {
-		p.List, p.Object = p.node.IsList(), p.node.IsObject()
+		p.List, p.Object, p.plainDefault = p.node.IsList(), p.node.IsObject(), plainDefault(&p)
 	}
 	if in == gotype.InQuery {
 		c.query = append(c.query, len(c.Params))
@@ -166,7 +166,7 @@ func (c *compilation) misuse(p *Param, option string) string {
 		return "a file can only be part of the payload"
 	case (kind.IsObject() || nested) && p.In != gotype.InQuery:
 		return fmt.Sprintf("%s cannot be bound from a %s; give it an UnmarshalText method", t, p.In)
-	case p.Required && p.fallback != nil && p.field.Tag.Values("default") != nil:
+	case p.Required && p.fallback != "" && p.field.Tag.Values("default") != nil:
 		return "is required, so its default could never apply; keep one"
 	case p.Required && len(p.field.Tag.Conditions) > 0:
 		return "is both required and required_if; keep one"

@@ -1,16 +1,17 @@
 package bind
 
 import (
+	"encoding/json"
 	"net/http"
 	"reflect"
 	"strings"
 
 	"github.com/praxis-go/praxis/internal/codec/decode"
 	"github.com/praxis-go/praxis/internal/codec/gotype"
+	"github.com/praxis-go/praxis/internal/codec/rule"
 	"github.com/praxis-go/praxis/internal/codec/schema"
 	"github.com/praxis-go/praxis/internal/web/body"
 	"github.com/praxis-go/praxis/internal/web/route"
-	"github.com/praxis-go/praxis/response"
 )
 
 // Param is one parameter of an action.
@@ -21,47 +22,60 @@ type Param struct {
 	Comma        bool // a list's items may be joined by commas
 	Schema       *schema.Schema
 
-	field      gotype.Field
-	key        string // Name, canonical for a header
-	capture    int
-	node       *decode.Node
-	fallback   []byte
-	requiredIf []requirement
+	field        gotype.Field
+	key          string // Name, canonical for a header
+	capture      int
+	node         *decode.Node
+	fallback     string // as JSON
+	plainDefault string
+	requiredIf   []requirement
 }
 
 // slot gathers what was sent for one parameter.
 type slot struct {
 	text    string
 	count   int
-	entry   *decode.Entry // for a list or an object
-	fault   string        // why it cannot be read
+	entries []decode.Entry // for a list or an object
+	fault   string         // why it cannot be read
 	present bool
 }
 
 func (s *slot) isSingle() bool {
-	return s.count == 1 && s.entry == nil && s.fault == "" && s.text != ""
+	return s.count == 1 && s.entries == nil && s.fault == "" && s.text != ""
 }
 
-func (s *slot) add(p *Param, text string) {
-	if !p.List && !p.Object {
+func (s *slot) add(d *onDemand, p *Param, text string) {
+	switch {
+	case !p.List && !p.Object:
 		s.text = text
 		s.count++
-		return
-	}
-	if s.entry == nil {
-		s.entry = &decode.Entry{}
-	}
-	if !p.Comma {
-		s.entry.Add(text)
-		return
-	}
-	for item := range strings.SplitSeq(text, ",") {
-		if p.In != gotype.InHeader {
-			s.entry.Add(item)
-		} else if item = strings.TrimSpace(item); item != "" { // RFC 9110, 5.6.1
-			s.entry.Add(item)
+	case !p.Comma:
+		s.addEntry(d, "", text)
+	default:
+		for item := range strings.SplitSeq(text, ",") {
+			if p.In != gotype.InHeader {
+				s.addEntry(d, "", item)
+			} else if item = strings.TrimSpace(item); item != "" { // RFC 9110, 5.6.1
+				s.addEntry(d, "", item)
+			}
 		}
 	}
+}
+
+func (s *slot) addEntry(d *onDemand, brackets, text string) {
+	if r := &d.get().Report; !r.Halted {
+		s.entries = append(rule.Grown(r, s.entries, 1, decode.EntrySize), decode.Entry{Name: brackets, Text: text})
+	}
+}
+
+// plainDefault returns the text of a default that needs no decoder, or "".
+func plainDefault(p *Param) string {
+	text := p.fallback
+	_ = json.Unmarshal([]byte(text), &text) // it stays as it is unless it is a string
+	if !p.node.SetPlain(text, reflect.New(p.field.Type).Elem()) {
+		return ""
+	}
+	return text
 }
 
 // BindParams fills the parameters of input, a pointer to the input struct. It returns the
@@ -81,7 +95,7 @@ func (in *Input) BindParams(r *http.Request, match *route.Match, input any, limi
 	v := reflect.ValueOf(input).Elem()
 	for i := range in.Params {
 		p, s := &in.Params[i], &slots[i]
-		p.gather(r, match, s)
+		p.gather(&d, r, match, s)
 		if s.present = s.isSingle() && p.node.SetPlain(s.text, decode.Field(v, p.field.Index)); !s.present {
 			p.bind(&d, s, v)
 		}
@@ -92,12 +106,12 @@ func (in *Input) BindParams(r *http.Request, match *route.Match, input any, limi
 		in.requireParams(&d, slots, holds)
 	}
 	if in.checker && in.Payload == nil {
-		d.get().Check(input.(decode.Checker))
+		d.get().Check(check, input)
 	}
 	if d.decoder == nil {
 		return holds, nil
 	}
-	return holds, in.conclude(d.decoder, "the parameters")
+	return holds, in.conclude(d.decoder, "the parameters", limits)
 }
 
 // onDemand is a decoder that plain, valid parameters do without.
@@ -115,28 +129,28 @@ func (d *onDemand) get() *decode.Decoder {
 
 func (in *Input) requireParams(d *onDemand, slots []slot, holds uint64) {
 	for i := range in.Params {
-		if p := &in.Params[i]; !slots[i].present && p.fallback == nil {
+		if p := &in.Params[i]; !slots[i].present && p.fallback == "" {
 			if detail := firstMet(p.requiredIf, holds); detail != "" {
-				d.get().Refuse(response.FieldError{In: p.In, At: p.Name, Rule: "required_if", Detail: detail})
+				d.get().Refuse(rule.Fault{In: p.In, At: p.Name, Rule: "required_if", Detail: detail})
 			}
 		}
 	}
 }
 
-func (p *Param) gather(r *http.Request, match *route.Match, s *slot) {
+func (p *Param) gather(d *onDemand, r *http.Request, match *route.Match, s *slot) {
 	switch p.In {
 	case gotype.InPath:
-		s.add(p, match.Capture(p.capture))
+		s.add(d, p, match.Capture(p.capture))
 	case gotype.InHeader:
 		for _, line := range r.Header[p.key] {
-			s.add(p, line)
+			s.add(d, p, line)
 		}
 		if p.key == "Host" && s.count == 0 { // net/http moves it out of the headers
-			s.add(p, r.Host)
+			s.add(d, p, r.Host)
 		}
 	case gotype.InCookie:
 		if cookie, err := r.Cookie(p.key); err == nil { // of several, the first has the closest path
-			s.add(p, cookie.Value)
+			s.add(d, p, cookie.Value)
 		} else if body.CountCookies(r, p.key) > 0 {
 			s.fault = "has characters that a cookie cannot hold; percent-encode them"
 		}
@@ -144,7 +158,8 @@ func (p *Param) gather(r *http.Request, match *route.Match, s *slot) {
 }
 
 func (p *Param) bind(decoder *onDemand, s *slot, input reflect.Value) {
-	if s.count == 0 && s.entry == nil && s.fault == "" && p.fallback == nil && !p.Required {
+	if s.count == 0 && s.entries == nil && s.fault == "" && !p.Required &&
+		(p.fallback == "" || p.plainDefault != "" && p.node.SetPlain(p.plainDefault, decode.Field(input, p.field.Index))) {
 		return
 	}
 	d := decoder.get()
@@ -152,19 +167,18 @@ func (p *Param) bind(decoder *onDemand, s *slot, input reflect.Value) {
 	s.present = true
 	switch {
 	case s.fault != "":
-		d.Refuse(response.FieldError{Rule: "encoding", Detail: s.fault})
-	case s.count > 1 || s.count == 1 && s.entry != nil:
-		d.Refuse(response.FieldError{Rule: "duplicate", Detail: "is given more than once"})
+		d.Refuse(rule.Fault{Rule: "encoding", Detail: s.fault})
+	case s.count > 1 || s.count == 1 && s.entries != nil:
+		d.Refuse(rule.Duplicate)
 	case s.count == 1 && !p.node.IsAbsent(s.text):
-		d.Text(p.node, s.text, decode.Field(input, p.field.Index))
-	case s.entry != nil && !s.entry.IsAbsent(p.node):
-		d.Param(p.node, s.entry, decode.Field(input, p.field.Index))
-	case p.fallback != nil:
+		d.Scalar(p.node, s.text, decode.Field(input, p.field.Index))
+	case s.entries != nil && d.Param(p.node, s.entries, decode.Field(input, p.field.Index)):
+	case p.fallback != "":
 		s.present = false
 		d.Default(p.node, p.fallback, decode.Field(input, p.field.Index))
 	case p.Required:
 		s.present = false
-		d.Refuse(response.FieldError{Rule: "required", Detail: "is required"})
+		d.Refuse(rule.Fault{Rule: "required", Detail: "is required"})
 	default:
 		s.present = false
 	}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/praxis-go/praxis/internal/codec/decode"
 	"github.com/praxis-go/praxis/internal/codec/gotype"
+	"github.com/praxis-go/praxis/internal/codec/rule"
 	"github.com/praxis-go/praxis/internal/codec/schema"
 	"github.com/praxis-go/praxis/internal/diag"
 	"github.com/praxis-go/praxis/internal/web/body"
@@ -30,7 +31,7 @@ type Payload struct {
 	index      []int
 	stream     bool
 	node       *decode.Node
-	fallback   []byte
+	fallback   string
 	decoders   map[string]DecodeFunc
 	requiredIf []requirement
 }
@@ -52,7 +53,7 @@ func (c *compilation) addPayload(f gotype.Field) {
 		return
 	}
 	c.addSchema(p, f)
-	p.Required = p.Required && p.fallback == nil
+	p.Required = p.Required && p.fallback == ""
 	hasFiles := gotype.Contains(f.Type, isFile)
 	p.MediaTypes = c.mediaTypes(f, map[bool]string{false: media.JSON, true: media.Multipart}[hasFiles])
 	for _, mediaType := range p.MediaTypes {
@@ -162,9 +163,9 @@ func (in *Input) BindPayload(r *http.Request, sent *body.Body, input any, holds 
 		return Refuse(err)
 	}
 	if in.checker {
-		d.Check(input.(decode.Checker))
+		d.Check(check, input)
 	}
-	return in.conclude(d, "the payload")
+	return in.conclude(d, "the payload", limits)
 }
 
 func (p *Payload) bind(d *decode.Decoder, mediaType string, sent *body.Body, v reflect.Value, limits *body.Limits) error {
@@ -191,14 +192,14 @@ func (p *Payload) bind(d *decode.Decoder, mediaType string, sent *body.Body, v r
 
 func (p *Payload) bindAbsent(d *decode.Decoder, mediaType string, v reflect.Value) {
 	switch detail := firstMet(p.requiredIf, d.Holds); {
-	case p.fallback != nil:
+	case p.fallback != "":
 		d.Default(p.node, p.fallback, v)
 	case p.Required && p.node != nil && mediaType == media.Form && p.accepts(mediaType):
-		d.Form(p.node, &decode.Entry{}, v) // a form of unticked checkboxes
+		d.Form(p.node, nil, v) // a form of unticked checkboxes
 	case p.Required:
-		d.Refuse(response.FieldError{Rule: "required", Detail: "is required, but the request has no body"})
+		d.Refuse(rule.Fault{Rule: "required", Detail: "is required, but the request has no body"})
 	case detail != "":
-		d.Refuse(response.FieldError{Rule: "required_if", Detail: detail})
+		d.Refuse(rule.Fault{Rule: "required_if", Detail: detail})
 	case p.stream:
 		v.Set(reflect.ValueOf(http.NoBody))
 	}
@@ -209,15 +210,9 @@ func (p *Payload) bindForm(d *decode.Decoder, sent *body.Body, v reflect.Value, 
 	if err != nil {
 		return err
 	}
-	var root decode.Entry
-	for _, name := range cmp.Or(form, &body.Form{}).Names() {
-		entry := root.At(name, limits.Depth)
-		entry.Add(form.Values[name]...)
-		for _, file := range form.Files[name] {
-			entry.AddFile(file)
-		}
-	}
-	d.Form(p.node, &root, v)
+	entries := form.Entries()
+	d.Afford(len(entries)*decode.EntrySize + 2*len(sent.Data)) // what the form holds
+	d.Form(p.node, entries, v)
 	return nil
 }
 
@@ -225,11 +220,14 @@ func (p *Payload) bindForm(d *decode.Decoder, sent *body.Body, v reflect.Value, 
 func (p *Payload) bindDecoded(d *decode.Decoder, decoder DecodeFunc, mediaType string, sent *body.Body, v reflect.Value) {
 	value, err := decoder(sent.Data)
 	var encoded []byte
+	if err == nil && !weigh(d, reflect.ValueOf(value), 0) {
+		return
+	}
 	if err == nil {
 		encoded, err = json.Marshal(value)
 	}
 	if err != nil {
-		d.Refuse(response.FieldError{Rule: "syntax", Detail: fmt.Sprintf("is not valid %s: %s", mediaType, diag.Cut(err.Error(), 200))})
+		d.Refuse(rule.Fault{Rule: "syntax", Detail: fmt.Sprintf("is not valid %s: %s", mediaType, diag.Cut(err.Error(), 200))})
 		return
 	}
 	d.JSON(p.node, encoded, v)

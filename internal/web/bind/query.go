@@ -4,10 +4,9 @@ import (
 	"net/url"
 	"strings"
 
-	"github.com/praxis-go/praxis/internal/codec/decode"
 	"github.com/praxis-go/praxis/internal/codec/gotype"
+	"github.com/praxis-go/praxis/internal/codec/rule"
 	"github.com/praxis-go/praxis/internal/diag"
-	"github.com/praxis-go/praxis/response"
 )
 
 // gatherQuery reads the query in place, without building url.Values.
@@ -21,17 +20,14 @@ func (in *Input) gatherQuery(d *onDemand, query string, slots []slot) {
 		}
 		switch i, rest := in.findQuery(name); {
 		case i < 0 && fault != "":
-			d.get().Refuse(response.FieldError{In: gotype.InQuery, At: diag.Cut(name, d.limits.Echo), Rule: "encoding", Detail: fault})
+			d.get().Refuse(rule.Fault{In: gotype.InQuery, At: diag.Cut(name, d.limits.Echo), Rule: "encoding", Detail: fault})
 		case i < 0:
 		case fault != "":
 			slots[i].fault = fault
 		case rest == "" || rest == "[]":
-			slots[i].add(&in.Params[i], value)
+			slots[i].add(d, &in.Params[i], value)
 		default:
-			if slots[i].entry == nil {
-				slots[i].entry = &decode.Entry{}
-			}
-			slots[i].entry.At(rest, d.limits.Depth).Add(value)
+			slots[i].addEntry(d, rest, value)
 		}
 	}
 }

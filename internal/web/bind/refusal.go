@@ -7,6 +7,7 @@ import (
 
 	"github.com/praxis-go/praxis/internal/codec/decode"
 	"github.com/praxis-go/praxis/internal/codec/gotype"
+	"github.com/praxis-go/praxis/internal/codec/rule"
 	"github.com/praxis-go/praxis/internal/diag"
 	"github.com/praxis-go/praxis/internal/web/body"
 	"github.com/praxis-go/praxis/response"
@@ -51,22 +52,25 @@ func (f *Refusal) Response() *response.Response {
 }
 
 func newDecoder(limits *body.Limits) *decode.Decoder {
-	return decode.New(decode.Limits{Depth: limits.Depth, Errors: limits.Errors, Echo: limits.Echo})
+	return decode.New(rule.Limits{Depth: limits.Depth, Errors: limits.Errors, Echo: limits.Echo, Memory: limits.MemoryBudget()})
 }
 
 // conclude releases d, and returns its faults as a refusal, or nil if there are none.
-func (in *Input) conclude(d *decode.Decoder, part string) *Refusal {
-	faults, truncated := d.Faults, d.Truncated
-	d.Release()
-	if len(faults) == 0 {
+func (in *Input) conclude(d *decode.Decoder, part string, limits *body.Limits) *Refusal {
+	defer d.Release()
+	if d.Overdrawn {
+		return Refuse(limits.Overdrawn(part))
+	}
+	if len(d.Faults) == 0 {
 		return nil
 	}
-	for i := range faults {
-		if faults[i].In == "" {
-			faults[i].In = in.sourceOf(faults[i].At)
+	faults := make([]response.FieldError, len(d.Faults))
+	for i, fault := range d.Faults {
+		if faults[i] = response.FieldError(fault); fault.In == "" {
+			faults[i].In = in.sourceOf(fault.At)
 		}
 	}
-	return &Refusal{faults: faults, truncated: truncated, part: part}
+	return &Refusal{faults: faults, truncated: d.Truncated, part: part}
 }
 
 // sourceOf tells where a fault lies that does not say so itself.

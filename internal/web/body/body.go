@@ -172,7 +172,7 @@ func (b *Body) Form(limits *Limits) (*Form, error) {
 	if b.form == nil {
 		switch form := new(Form); media.Essence(b.contentType) {
 		case media.Form:
-			b.form, form.err = form, form.readEncoded(string(b.Data), b.parameter("charset"))
+			b.form, form.err = form, form.readEncoded(string(b.Data), b.parameter("charset"), limits)
 		case media.Multipart:
 			b.form = form
 			form.err = form.readParts(bytes.NewReader(b.Data), b.parameter("boundary"), limits)

@@ -25,8 +25,12 @@ func toUTF8(text []byte, charset string) ([]byte, error) {
 	return convert(text, charset)
 }
 
+func isUTF8(charset string) bool {
+	return charset == "" || strings.EqualFold(charset, "utf-8") || strings.EqualFold(charset, "utf8")
+}
+
 func convert(text []byte, charset string) ([]byte, error) {
-	if charset == "" || strings.EqualFold(charset, "utf-8") || strings.EqualFold(charset, "utf8") {
+	if isUTF8(charset) {
 		return text, nil
 	}
 	encoding, err := htmlindex.Get(charset)

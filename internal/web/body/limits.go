@@ -3,7 +3,11 @@ package body
 import (
 	"cmp"
 	"fmt"
+	"math"
+	"net/http"
 	"time"
+
+	"github.com/praxis-go/praxis/response"
 )
 
 // Limits has the fields of resource.Limits, which documents them.
@@ -16,6 +20,7 @@ type Limits struct {
 	Errors       int
 	Echo         int
 	Stall        time.Duration
+	Memory       int64
 }
 
 // DefaultLimits returns the limits of an action that sets none.
@@ -31,13 +36,27 @@ func (l Limits) Over(outer Limits) Limits {
 	return Limits{
 		cmp.Or(l.Body, outer.Body), cmp.Or(l.Upload, outer.Upload), cmp.Or(l.UploadMemory, outer.UploadMemory),
 		cmp.Or(l.Parts, outer.Parts), cmp.Or(l.Depth, outer.Depth), cmp.Or(l.Errors, outer.Errors),
-		cmp.Or(l.Echo, outer.Echo), cmp.Or(l.Stall, outer.Stall),
+		cmp.Or(l.Echo, outer.Echo), cmp.Or(l.Stall, outer.Stall), cmp.Or(l.Memory, outer.Memory),
 	}
+}
+
+// MemoryBudget returns Memory, or its default. That follows Body, but does not go below what a small
+// value may need, since Body says nothing of the parameters.
+func (l *Limits) MemoryBudget() int64 {
+	if l.Memory > 0 {
+		return l.Memory
+	}
+	return max(16*min(l.Body, math.MaxInt64/16), 1<<20)
+}
+
+// Overdrawn is the error of a request that has used up its memory.
+func (l *Limits) Overdrawn(part string) error {
+	return response.Errorf(http.StatusRequestEntityTooLarge, "decoding %s takes more than the memory limit of %s", part, inBytes(l.MemoryBudget()))
 }
 
 // Valid reports whether no limit is negative.
 func (l Limits) Valid() bool {
-	return min(l.Body, l.Upload, l.UploadMemory, int64(l.Stall)) >= 0 && min(l.Parts, l.Depth, l.Errors, l.Echo) >= 0
+	return min(l.Body, l.Upload, l.UploadMemory, int64(l.Stall), l.Memory) >= 0 && min(l.Parts, l.Depth, l.Errors, l.Echo) >= 0
 }
 
 func inBytes(n int64) string {

@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"os"
 
+	"github.com/praxis-go/praxis/internal/codec/decode"
 	"github.com/praxis-go/praxis/internal/content"
 	"github.com/praxis-go/praxis/internal/diag"
 	"github.com/praxis-go/praxis/response"
@@ -72,20 +73,18 @@ func (f *Form) readText(part *multipart.Part, room *int64) error {
 		return err
 	}
 	text, err = convert(text, parameter(part.Header.Get("Content-Type"), "charset"))
-	f.add(part.FormName(), string(text))
+	f.entries = append(f.entries, decode.Entry{Name: part.FormName(), Text: string(text)})
 	return err
 }
 
 func (f *Form) readFile(part *multipart.Part) error {
 	data, size, err := f.spool.store(part)
-	name := part.FormName()
-	f.note(name)
-	f.Files[name] = append(f.Files[name], content.File{
+	f.entries = append(f.entries, decode.Entry{Name: part.FormName(), File: &upload{
 		Name:      content.FileName(part.FileName(), "file"),
 		MediaType: cmp.Or(part.Header.Get("Content-Type"), "application/octet-stream"),
 		Size:      size,
 		Data:      data,
-	})
+	}})
 	return err
 }
 

@@ -1,0 +1,136 @@
+package decode
+
+import (
+	"reflect"
+
+	"github.com/praxis-go/praxis/internal/codec/scan"
+)
+
+// Small values share blocks, which saves an allocation each. A block belongs to one request and is
+// never reused, so a value that is kept holds on to its block and to nothing else.
+type memory struct {
+	block   []byte // for strings
+	slabs   []slab // by store.slot
+	growing header
+}
+
+// store is where the values of one Go type are allocated.
+type store struct {
+	slot  int
+	size  int
+	elem  reflect.Type
+	slice reflect.Type
+}
+
+// slab is an array whose items from used on are still zero.
+type slab struct {
+	base       address
+	used, room int
+}
+
+const (
+	maxStringBlock = 4 << 10
+	maxSharedSlab  = 4 << 10   // bytes, unless one list asks for more
+	maxGuess       = 256 << 10 // bytes, past which a list's items are counted
+)
+
+func (c *Compiler) storeOf(t reflect.Type) *store {
+	if c.stores[t] == nil {
+		c.stores[t] = &store{len(c.stores), int(t.Size()), t, reflect.SliceOf(t)} //nolint:gosec // it is the size of a Go value
+	}
+	return c.stores[t]
+}
+
+func (m *memory) release() {
+	clear(m.slabs)
+	m.block, m.slabs = nil, m.slabs[:0]
+}
+
+// room returns empty memory for size bytes of a value that ends at an offset. The caller takes from
+// the block what it has used.
+func (d *Decoder) room(size, end int) []byte {
+	if size > cap(d.block)-len(d.block) {
+		d.newBlock(size, end)
+	}
+	return d.block[len(d.block):]
+}
+
+func (d *Decoder) newBlock(size, end int) {
+	left := max(len(d.text)-end, 0)
+	if size += min(left/2, maxStringBlock); size > 2*maxStringBlock {
+		size -= min(left/2, maxStringBlock) // a small string is not to keep a large one alive
+	}
+	d.Afford(size + size/8)
+	d.block = make([]byte, 0, size)
+}
+
+// keepBytes copies text, which ends at an offset, out of the input.
+func (d *Decoder) keepBytes(text string, end int) []byte {
+	kept := d.room(len(text), end)[:len(text):len(text)]
+	copy(kept, text)
+	d.block = d.block[:len(d.block)+len(text)]
+	return kept
+}
+
+func (d *Decoder) keep(text string, end int) string {
+	if text == "" {
+		return ""
+	}
+	return view(d.keepBytes(text, end))
+}
+
+func (d *Decoder) slab(s *store) *slab {
+	for len(d.slabs) <= s.slot {
+		d.slabs = append(d.slabs, slab{})
+	}
+	return &d.slabs[s.slot]
+}
+
+// allocate returns a zero value.
+func (d *Decoder) allocate(s *store) address {
+	from := d.slab(s)
+	if from.used == from.room {
+		want := s.shared(from.room, 32)
+		d.Afford(want * s.size) // the next array or object notices
+		*from = d.grow(s, header{}, want)
+	}
+	from.used++
+	return from.base.plus((from.used - 1) * s.size)
+}
+
+// shared returns how many items the slab after one of the given room gets. The first has some bytes.
+func (s *store) shared(room, first int) int {
+	size := max(s.size, 1)
+	return max(min(max(2*room, first/size), maxSharedSlab/size), 1)
+}
+
+// grow returns a new slab with room for want items, which were paid for, and starts with the given ones.
+func (d *Decoder) grow(s *store, items header, want int) slab {
+	d.growing = items
+	addressIn(&d.growing).value(s.slice).Grow(want - items.length)
+	grown := slab{base: d.growing.data, room: d.growing.capacity}
+	d.growing = header{}
+	d.Afford((grown.room - want) * s.size)
+	return grown
+}
+
+// extend moves the count items of a list that has filled its slab to a larger one. The list started at
+// start, and its next item is at i. The bytes that are left tell how long it may become.
+func (d *Decoder) extend(n *Node, from slab, count, start, i int) (slab, bool) {
+	s, items := n.store, header{length: count, capacity: count}
+	want := max(s.shared(from.room, 0), min(4, maxSharedSlab/max(s.size, 1)))
+	if count > 0 {
+		items.data = from.base.plus(from.used * s.size)
+		guess := int(int64(count) * int64(len(d.text)-start) / int64(i-start))
+		want = max(want, min(16*count, guess+guess/16+1, n.size.Most))
+	}
+	if count > 0 && want*s.size > maxGuess {
+		left, end := scan.ItemsLeft(d.text, i)
+		want = min(count+left, n.size.Most)
+		d.Spend((end - i) / 4)
+	}
+	if !d.Afford(want*s.size) || d.Halted {
+		return from, false
+	}
+	return d.grow(s, items, want), true
+}

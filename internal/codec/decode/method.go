@@ -1,0 +1,119 @@
+package decode
+
+import (
+	"encoding"
+	"encoding/json"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/praxis-go/praxis/internal/codec/gotype"
+	"github.com/praxis-go/praxis/internal/codec/rule"
+	"github.com/praxis-go/praxis/internal/codec/scan"
+	"github.com/praxis-go/praxis/internal/codec/schema"
+)
+
+var textUnmarshaler = reflect.TypeFor[encoding.TextUnmarshaler]()
+
+// ownRules is what is known of a type that is parsed from its text, mostly by a method of its own.
+type ownRules struct {
+	isPlainTime bool // its only rule is the format that parsing it checks anyway
+	isRaw       bool // it is json.RawMessage, and computes nothing
+	isBig       bool // it computes with math/big, so its text is bounded as a number is
+	takesText   bool // it has UnmarshalText
+	// number holds a string that spells a number to the keywords about numbers, as a decimal type needs.
+	number rule.Number
+}
+
+func (c *Compiler) ownRules(n *Node, flat []*schema.Compiled) ownRules {
+	switch n.kind {
+	case gotype.Time:
+		return ownRules{isPlainTime: !c.Schemas.IsReplaced("date-time") && !slices.ContainsFunc(flat, func(s *schema.Compiled) bool {
+			return listsValues(s) || s.Pattern != nil || s.MinLength >= 0 || s.MaxLength >= 0 || s.Format != "" && s.Format != "date-time"
+		})}
+	case gotype.Text, gotype.Custom:
+		return ownRules{
+			isRaw: n.typ == reflect.TypeFor[json.RawMessage](), isBig: gotype.IsBigNumber(n.typ),
+			takesText: reflect.PointerTo(n.typ).Implements(textUnmarshaler), number: rule.NewNumber(c.Schemas, flat...),
+		}
+	default:
+		return ownRules{}
+	}
+}
+
+func (d *Decoder) custom(n *Node, p address, i int, kind scan.Kind) int {
+	end := scan.Bad
+	if kind == scan.String {
+		var text string
+		switch text, _, end = d.stringAt(i); {
+		case end != scan.Bad && d.textual && n.own.takesText:
+			d.byText(n, p, text, i, end)
+			return end
+		case end == scan.Bad || !d.admits(n, text, i):
+			return end
+		}
+	} else if k := d.token(i); k < 0 {
+		return end
+	} else if end = int(d.doc.Tokens[k].End); !d.doc.Vet(k, !n.own.isRaw) {
+		d.unbound++
+		return end
+	}
+	if raw := d.keepBytes(d.text[i:end], end); n.own.isRaw {
+		*at[[]byte](p) = raw
+	} else if !d.Halted {
+		target, _ := reflect.TypeAssert[json.Unmarshaler](p.pointer(n.typ))
+		d.parsed(target.UnmarshalJSON(raw), i)
+	}
+	return end
+}
+
+func (d *Decoder) byText(n *Node, p address, text string, i, end int) {
+	if d.admits(n, text, i) {
+		target, _ := reflect.TypeAssert[encoding.TextUnmarshaler](p.pointer(n.typ))
+		d.parsed(target.UnmarshalText(d.keepBytes(text, end)), i)
+	}
+}
+
+// admits reports whether the string at i may go to n's own method.
+func (d *Decoder) admits(n *Node, text string, i int) bool {
+	if !n.own.isBig && (n.own.number.IsEmpty() || n.own.isRaw) {
+		return true
+	}
+	switch value, isNumber := rule.ParseDecimal(strings.TrimSpace(text)); {
+	case isNumber && !n.own.number.Passes(value):
+		n.own.number.Explain(&d.Report, i, value, text)
+	case isNumber:
+		return true
+	case n.own.isBig && isUnbounded(text):
+		d.Break(i, rule.Unbounded, scan.Number, text)
+	case !n.own.number.IsEmpty() && (n.own.isBig || strings.ContainsAny(text, "0123456789")): // such as "-1/2" or "-Inf"
+		d.Mistype(i, rule.Expect(scan.Number, false), scan.String, text)
+	default:
+		return true
+	}
+	d.unbound++
+	return false
+}
+
+// isUnbounded takes any spelling that math/big does, such as "1/3" and "0x1p-2".
+func isUnbounded(text string) bool {
+	markers := "eEpP"
+	if strings.ContainsAny(text, "xX") {
+		markers = "pP"
+	}
+	marker := strings.LastIndexAny(text, markers)
+	exponent, _ := strconv.Atoi(strings.ReplaceAll(text[marker+1:], "_", "")) // it saturates
+	return len(text) > schema.MaxDigits || marker >= 0 && (exponent > schema.MaxDigits || exponent < -schema.MaxDigits)
+}
+
+// parsed reports the error of a type's own method, whose words may repeat the value.
+func (d *Decoder) parsed(err error, i int) {
+	switch {
+	case err == nil:
+	case d.Secrets > 0:
+		d.refuse(i, rule.Fault{Rule: "format", Detail: "is not valid"})
+	default:
+		d.refuse(i, rule.Fault{Rule: "format", Detail: "is not valid: " + d.Cut(err.Error())})
+	}
+}

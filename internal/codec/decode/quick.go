@@ -1,0 +1,206 @@
+package decode
+
+import (
+	"math"
+	"reflect"
+	"time"
+
+	"github.com/praxis-go/praxis/internal/codec/format"
+	"github.com/praxis-go/praxis/internal/codec/gotype"
+	"github.com/praxis-go/praxis/internal/codec/rule"
+	"github.com/praxis-go/praxis/internal/codec/scan"
+)
+
+// quick is the fast path. It reads what the node expects, and stores it if it plainly passes. Anything
+// else it leaves to [Decoder.inspect], from the value's start, so it never has to word a fault.
+type quick struct {
+	op        op
+	bytes     uint8      // of an integer
+	low, high int64      // every integer, or every length of an ASCII string, from low to high passes
+	known     scan.Names // the values of an enum that pass
+}
+
+type op uint8
+
+const (
+	noQuickWay op = iota
+	sizedString
+	checkedString
+	knownString
+	dateTime
+	integer
+	float
+	boolean
+	structure
+	slice
+	wrapper
+)
+
+func newQuick(n *Node) quick {
+	switch {
+	case n.rule != nil || n.check != nil || n.quoted || n.secret && n.kind != gotype.String:
+	case n.kind.Wraps():
+		return quick{op: wrapper}
+	case n.kinds&kindsOf(n.kind) == 0:
+	case n.kind == gotype.String:
+		return quickString(n)
+	case n.kind == gotype.Time && n.own.isPlainTime:
+		return quick{op: dateTime}
+	case (n.kind == gotype.Int || n.kind == gotype.Uint) && n.number.Low <= n.number.High:
+		return quick{op: integer, bytes: uint8(n.typ.Size()), low: inward(n.number.Low, 1), high: inward(n.number.High, -1)} //nolint:gosec // at most 8
+	case n.kind == gotype.Float && n.typ.Kind() == reflect.Float64 && !n.whole:
+		return quick{op: float}
+	case n.kind == gotype.Bool:
+		return quick{op: boolean}
+	case n.kind == gotype.Struct:
+		return quick{op: structure}
+	case n.kind == gotype.Slice:
+		return quick{op: slice}
+	}
+	return quick{}
+}
+
+func quickString(n *Node) quick {
+	if n.text.OnlySize() {
+		return quick{op: sizedString, low: int64(n.text.Size.Least), high: int64(n.text.Size.Most)}
+	}
+	if n.text.Values == nil {
+		return quick{op: checkedString}
+	}
+	var known []string
+	for _, value := range n.text.Values {
+		if n.text.Passes(nil, value, scan.Wide) {
+			known = append(known, value)
+		}
+	}
+	return quick{op: knownString, known: scan.NewNames(known)}
+}
+
+// inward returns the nearest integer on one side of edge that surely passes. A float is not exact
+// past [scan.ShortDigits], and scan.Int reads nothing past 1e18.
+func inward(edge, side float64) int64 {
+	if math.Abs(edge) >= 1e15 {
+		edge = math.Nextafter(edge, math.Inf(int(side)))
+	}
+	return int64(max(-2e18, min(2e18, side*math.Ceil(side*edge))))
+}
+
+func (d *Decoder) value(n *Node, p address, i int) int {
+	text := d.text
+	switch n.op {
+	case sizedString, checkedString, knownString, dateTime:
+		if scan.At(text, i) != '"' {
+			break
+		}
+		end := scan.PlainEnd(text, i+1)
+		if scan.At(text, end) != '"' {
+			break
+		}
+		sent := text[i+1 : end]
+		if n.op == sizedString && n.low <= int64(len(sent)) && int64(len(sent)) <= n.high || n.op == checkedString && n.text.Passes(&d.Report, sent, 0) {
+			*at[string](p) = d.keep(sent, end)
+			return end + 1
+		}
+		if n.setKnown(sent, p) {
+			return end + 1
+		}
+	case integer:
+		if value, end := scan.Int(text, i); end != scan.Bad && n.low <= value && value <= n.high {
+			putInt(p, n.bytes, value)
+			return end
+		}
+	case float:
+		if value, digits, end := scan.Float(text, i); end != scan.Bad && plainlyWithin(&n.number, value, digits) {
+			*at[float64](p) = value
+			return end
+		}
+	case boolean:
+		if scan.KindAt(text, i) == scan.Bool {
+			*at[bool](p) = text[i] == 't'
+			return scan.Literal(text, i)
+		}
+	case structure:
+		if scan.At(text, i) == '{' {
+			return d.object(n, p, i)
+		}
+	case slice:
+		if scan.At(text, i) == '[' {
+			return d.list(n, p, i)
+		}
+	case wrapper:
+		if scan.At(text, i) != 'n' {
+			return d.value(n.elem, d.unwrap(n, p), i)
+		}
+		if n.kinds&scan.Null != 0 {
+			return d.null(n, p, i)
+		}
+	case noQuickWay:
+	}
+	return d.inspect(n, p, i)
+}
+
+// setKnown stores a string whose Go value keeps nothing of the input.
+func (n *Node) setKnown(sent string, p address) bool {
+	switch n.op {
+	case knownString:
+		if i := n.known.Find(sent); i >= 0 {
+			*at[string](p) = n.known.All()[i]
+			return true
+		}
+	case dateTime:
+		t, ok := format.ParseDateTime(sent)
+		*at[time.Time](p) = t
+		return ok
+	default:
+	}
+	return false
+}
+
+func plainlyWithin(n *rule.Number, value float64, digits int) bool {
+	return n.Low < value && value < n.High || digits <= scan.ShortDigits && n.Low <= value && value <= n.High
+}
+
+// putInt stores an integer that fits, signed or not.
+func putInt(p address, bytes uint8, value int64) {
+	switch bytes {
+	case 8:
+		*at[int64](p) = value
+	case 4:
+		*at[int32](p) = int32(value) //nolint:gosec // it fits
+	case 2:
+		*at[int16](p) = int16(value) //nolint:gosec // it fits
+	default:
+		*at[int8](p) = int8(value) //nolint:gosec // it fits
+	}
+}
+
+// SetPlain stores the text of a parameter in v, and reports whether it could do so the quick way.
+// If not, [Decoder.Scalar] has to.
+func (n *Node) SetPlain(text string, v reflect.Value) bool {
+	switch p := addressOf(v); n.op {
+	case sizedString, checkedString:
+		if isASCII(text) && n.text.Passes(nil, text, 0) {
+			*at[string](p) = text
+			return true
+		}
+	case integer:
+		if value, end := scan.Int(text, 0); end == len(text) && n.low <= value && value <= n.high {
+			putInt(p, n.bytes, value)
+			return true
+		}
+	case boolean:
+		*at[bool](p) = text == "true"
+		return text == "true" || text == "false"
+	default:
+		return n.setKnown(text, p)
+	}
+	return false
+}
+
+func isASCII(text string) bool {
+	var all byte
+	for i := range len(text) {
+		all |= text[i]
+	}
+	return all < 0x80
+}
