@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"net/http"
 	"net/http/httptest"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -20,6 +21,7 @@ import (
 	"github.com/praxis-go/praxis/app"
 	"github.com/praxis-go/praxis/callbacks"
 	"github.com/praxis-go/praxis/e2e/internal/rig"
+	"github.com/praxis-go/praxis/plugins/conditional"
 	"github.com/praxis-go/praxis/plugins/idempotency"
 	"github.com/praxis-go/praxis/resource"
 	"github.com/praxis-go/praxis/response"
@@ -80,7 +82,20 @@ func (config ledgerConfig) entries(db *sql.DB) *resource.Resource {
 		}
 		return id, err
 	}
-	return resource.New("entries", "/entries", resource.POST("create", "", create)).
+	current := func(c *stage.Context) (*response.Response, error) {
+		tx, _ := ledgerTx.Get(c)
+		var version string
+		err := tx.QueryRow(`SELECT version FROM entries WHERE id = 1 FOR UPDATE`).Scan(&version)
+		return response.New(http.StatusOK, nil).WithHeader("ETag", version), err
+	}
+	revise := func(c *stage.Context, _ *struct{}) (version int, err error) {
+		tx, _ := ledgerTx.Get(c)
+		config.during()
+		err = tx.QueryRow(`UPDATE entries SET version = version + 1 WHERE id = 1 RETURNING version`).Scan(&version)
+		return version, err
+	}
+	return resource.New("entries", "/entries", resource.POST("create", "", create), resource.PATCH("revise", "/1", revise)).
+		Include(conditional.New(conditional.Config{Current: current})).
 		Use(callbacks.AroundAction(transaction).Named("transaction")).
 		Include(idempotency.New(idempotency.Config{Wait: config.wait, SQL: &idempotency.SQL{Dialect: idempotency.PostgreSQL, Tx: ledgerTx.Get}}))
 }
@@ -160,6 +175,23 @@ func TestIdempotencyOnPostgres(t *testing.T) {
 		first.Wait()
 		assert.Equal(t, http.StatusConflict, status)
 		assert.Equal(t, "1", l.insist(1, "k"))
+	})
+
+	t.Run("one of twenty writers with an If-Match wins, and its repeat is replayed", func(t *testing.T) {
+		l := newLedger(t, server.NewDatabase(t), ledgerConfig{during: pause})
+		l.insist(0, "first")
+		for range 2 {
+			var writers sync.WaitGroup
+			statuses := make([]int, 20)
+			for i := range statuses {
+				writers.Go(func() {
+					statuses[i], _ = l.send(i, http.MethodPatch, "/entries/1", http.Header{"If-Match": {`"1"`}, "Idempotency-Key": {fmt.Sprint(i)}})
+				})
+			}
+			writers.Wait()
+			assert.ElementsMatch(t, append([]int{200}, slices.Repeat([]int{412}, 19)...), statuses)
+		}
+		assert.Equal(t, "2", l.ask(`SELECT version FROM entries`))
 	})
 
 	t.Run("expired keys are new again and are swept", func(t *testing.T) {

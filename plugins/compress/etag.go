@@ -28,7 +28,8 @@ func withPlainTags(r *http.Request, accepted bool) *http.Request {
 	if r.Method != http.MethodGet || r.Header["Range"] == nil {
 		r = withPlainTagsIn(r, "If-Match")
 	}
-	if accepted { // otherwise a cached gzip body is of no use to this client
+	// To a client that reads without gzip, a cached gzip body is of no use.
+	if accepted || r.Method != http.MethodGet && r.Method != http.MethodHead {
 		r = withPlainTagsIn(r, "If-None-Match")
 	}
 	return r

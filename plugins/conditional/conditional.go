@@ -1,0 +1,141 @@
+// Package conditional gives replies ETags, and answers If-Match, If-None-Match, If-Modified-Since and
+// If-Unmodified-Since in the order of RFC 9110, 13.2.2.
+//
+// A read is compared with its own reply. A write is compared with what [Config.Current] returns,
+// inside the action's transaction. See docs/writes.md.
+package conditional
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+
+	"github.com/praxis-go/praxis/callbacks"
+	"github.com/praxis-go/praxis/resource"
+	"github.com/praxis-go/praxis/response"
+	"github.com/praxis-go/praxis/stage"
+)
+
+// Callback is the name of the callbacks that compare and tag. Give it to callbacks.Skip to exempt an
+// action.
+const Callback = "conditional"
+
+// priority is inside the app's transaction, whatever its scope, and inside plugins/idempotency, since
+// the repeat of a write would fail its own If-Match. On the response stage it sees the final reply.
+const priority = 2000
+
+// Config says how writes are compared. The zero value is ready to use: it tags replies and answers
+// conditional reads, and refuses a conditional write, which it cannot compare.
+type Config struct {
+	// Current returns the reply that a GET of the write's target would give now. Its ETag and
+	// Last-Modified headers count, and without an ETag its body does. An error, such as a 404, is the
+	// answer, and nil means that the target does not exist yet.
+	//
+	// It runs only for a request with a condition, or with Required. It has to read inside the
+	// transaction and keep other writers out, as SELECT … FOR UPDATE does.
+	Current func(*stage.Context) (*response.Response, error)
+	// Transaction is the name of the around callback that makes Current and the action one step. Build
+	// refuses a write that lacks it. The default is "transaction".
+	Transaction string
+	// Methods are those of the actions that Current is for. The default is PUT, PATCH and DELETE.
+	Methods []string
+	// Required makes such a write a 428 unless it has If-Match, If-Unmodified-Since or If-None-Match: *.
+	Required bool
+	// VersionHeader is the header in which a reply names its API version. The default is X-Api-Version.
+	VersionHeader string
+}
+
+// New returns a trait for an app, a resource or an action. Where several apply, the narrowest counts.
+// Build reports what is wrong with config.
+func New(config Config) *resource.Trait {
+	mistake := config.check()
+	if config.Methods = slices.Clone(config.Methods); len(config.Methods) == 0 {
+		config.Methods = []string{http.MethodPut, http.MethodPatch, http.MethodDelete}
+	}
+	config.Transaction = cmp.Or(config.Transaction, "transaction")
+	config.VersionHeader = http.CanonicalHeaderKey(cmp.Or(config.VersionHeader, "X-Api-Version"))
+	return resource.NewTrait(Callback).With(resource.ForEach(func(t *resource.Target) error {
+		if mistake == nil {
+			(&guard{Config: &config, target: t}).fit()
+		}
+		return mistake
+	}))
+}
+
+var writes = []string{http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete}
+
+func (config Config) check() error {
+	if config.Current == nil && (config.Required || config.Transaction != "" || len(config.Methods) > 0) {
+		return errors.New("Config.Required, Transaction and Methods need Config.Current, which tells what a write is compared with")
+	}
+	for _, method := range config.Methods {
+		if !slices.Contains(writes, method) {
+			return fmt.Errorf("Config.Methods has %q; it takes POST, PUT, PATCH and DELETE", method)
+		}
+	}
+	return nil
+}
+
+// guard serves one action. Its Config has the defaults filled in.
+type guard struct {
+	*Config
+	target *resource.Target
+}
+
+// inCharge is the last guard to have begun, which is that of the narrowest scope.
+var inCharge = stage.NewKey[*guard]("conditional")
+
+func (g *guard) begin(c *stage.Context) *response.Response {
+	inCharge.Set(c, g)
+	return nil
+}
+
+func (g *guard) isInCharge(c *stage.Context) bool {
+	chosen, _ := inCharge.Get(c)
+	return chosen == g
+}
+
+func isRead(method string) bool { return method == http.MethodGet || method == http.MethodHead }
+
+func (g *guard) fit() {
+	t, method := g.target, g.target.Method()
+	use := func(cb callbacks.Callback) { t.Use(cb.Named(Callback).Priority(priority)) }
+	header := func(name, description string) {
+		t.With(resource.RequestHeader(resource.Header{Name: name, Description: description}))
+	}
+	etag := resource.Header{Name: "ETag", Description: "The version of this reply, for If-Match and If-None-Match."}
+	compared := g.Current != nil && slices.Contains(g.Methods, method)
+	switch {
+	case isRead(method):
+		header("If-None-Match", "ETags that the client has. If one is current, the reply is a 304.")
+		header("If-Modified-Since", "The Last-Modified that the client has. If it is current, the reply is a 304.")
+		t.With(resource.Reply[struct{}](http.StatusNotModified, "The client's copy is current."), resource.ReplyHeader(http.StatusNotModified, etag))
+	case compared:
+		use(callbacks.AroundAction(g.compare).Within(g.Transaction))
+		header("If-None-Match", "With *, the request goes ahead only if its target does not exist.")
+		t.With(resource.Problem(http.StatusNotFound, "The target does not exist."))
+		if g.Required {
+			t.With(resource.Problem(http.StatusPreconditionRequired, "The request needs If-Match."))
+		}
+	case slices.Contains(writes, method):
+		use(callbacks.BeforeAction(g.refuseConditions))
+	default:
+		return
+	}
+	if isRead(method) || compared {
+		header("If-Match", "The request goes ahead only if one of these ETags is current.")
+		header("If-Unmodified-Since", "The request goes ahead only if its target has not changed since.")
+	}
+	t.With(resource.Problem(http.StatusPreconditionFailed, "A condition of the request does not hold."))
+	use(callbacks.Before(stage.Request, g.begin))
+	if method != http.MethodDelete {
+		use(callbacks.Before(stage.Response, g.finish))
+	}
+	for _, status := range t.Statuses() {
+		if showsTarget(method, status) {
+			t.With(resource.ReplyHeader(status, etag))
+		}
+	}
+}

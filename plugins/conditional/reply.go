@@ -1,0 +1,90 @@
+package conditional
+
+import (
+	"cmp"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/praxis-go/praxis/response"
+	"github.com/praxis-go/praxis/stage"
+)
+
+// showsTarget reports whether a reply's validators are those of what was read, changed or created.
+func showsTarget(method string, status int) bool {
+	switch method {
+	case http.MethodGet, http.MethodHead:
+		return status == http.StatusOK || status == http.StatusNonAuthoritativeInfo || status == http.StatusNoContent
+	case http.MethodPut, http.MethodPatch:
+		return status == http.StatusOK || status == http.StatusCreated || status == http.StatusNoContent
+	}
+	return method == http.MethodPost && status == http.StatusCreated
+}
+
+// finish tags the reply, and holds a read to its conditions.
+func (g *guard) finish(c *stage.Context) *response.Response {
+	r, reply := c.Request(), c.Response()
+	if !showsTarget(r.Method, cmp.Or(reply.Status, http.StatusOK)) || !g.isInCharge(c) {
+		return nil
+	}
+	encoded, err := c.Encode(reply)
+	if err != nil {
+		return nil // a stream is left alone, and the response stage reports any other error
+	}
+	s := state{exists: true, tag: g.tagOf(r, encoded), modified: dateIn(encoded.Header, "Last-Modified")}
+	final := &response.Response{Status: encoded.Status, Header: canonical(reply.Header)}
+	if s.tag.quoted != "" {
+		final.Header["Etag"] = []string{s.tag.String()}
+	}
+	var failed string
+	if isRead(r.Method) {
+		failed = s.failedCondition(r)
+	}
+	switch failed {
+	case "If-Match", "If-Unmodified-Since":
+		final = preconditionFailed(r, failed)
+	case "If-None-Match", "If-Modified-Since":
+		final.Status = http.StatusNotModified
+		for _, name := range [...]string{"Content-Type", "Content-Length", "Content-Encoding", "Content-Language"} {
+			delete(final.Header, name)
+		}
+	default:
+		if mediaType := encoded.Header.Get("Content-Type"); mediaType != "" { // the bytes that were tagged, and no second encoding
+			final.Body = response.Bytes(final.Status, mediaType, encoded.Body).Body
+		}
+		if len(encoded.Header["Vary"]) > len(c.Header()["Vary"])+len(final.Header["Vary"]) { // the encoding was negotiated
+			final.Header["Vary"] = append(slices.Clip(final.Header["Vary"]), "Accept")
+		}
+	}
+	c.SetResponse(final)
+	return nil
+}
+
+func (g *guard) tagOf(r *http.Request, reply *response.Encoded) tag {
+	t := ownTag(reply.Header)
+	if t.quoted == "" {
+		if len(reply.Body) == 0 {
+			return tag{}
+		}
+		return tagOfBytes(reply)
+	}
+	var fields []string
+	if r.URL.RawQuery != "" {
+		fields = r.URL.Query()["fields"]
+	}
+	version := cmp.Or(reply.Header.Get(g.VersionHeader), r.Header.Get(g.VersionHeader))
+	mediaType := cmp.Or(reply.Header.Get("Content-Type"), "application/json")
+	if fields == nil && version == "" && mediaType == "application/json" {
+		return t
+	}
+	return t.variant(strings.Join(append([]string{mediaType, version}, fields...), "\n"))
+}
+
+// canonical returns a copy of header in which a name such as "ETag" can be found.
+func canonical(header http.Header) http.Header {
+	own := make(http.Header, len(header)+1)
+	for name, values := range header {
+		own[http.CanonicalHeaderKey(name)] = values
+	}
+	return own
+}
