@@ -1,0 +1,125 @@
+package jwt
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/MicahParks/jwkset"
+	"github.com/MicahParks/keyfunc/v3"
+	golangjwt "github.com/golang-jwt/jwt/v5"
+	"golang.org/x/time/rate"
+
+	"github.com/praxis-go/praxis/stage"
+)
+
+const (
+	fetchInterval = 5 * time.Second  // between fetches, after a burst of two
+	fetchTimeout  = 10 * time.Second // for discovery and the keys together
+	patience      = 2 * time.Second  // how long after its start a fetch is waited for
+)
+
+var errNoKeys = errors.New("the issuer's keys are not to be had")
+
+// keyCache holds an issuer's keys. It stands in for keyfunc's own client, which fetches as it is made,
+// holds a request for up to a minute, and does not tell an outage from an unknown key.
+type keyCache struct {
+	config  Config
+	limiter *rate.Limiter
+
+	mu sync.RWMutex
+	keyState
+}
+
+type keyState struct {
+	keys    keyfunc.Keyfunc // nil until a fetch succeeds
+	fetched time.Time
+	failure error  // of the last fetch that ended
+	running *fetch // at most one
+}
+
+type fetch struct {
+	started time.Time
+	ended   chan struct{}
+}
+
+func newKeyCache(config Config) *keyCache {
+	return &keyCache{config: config, limiter: rate.NewLimiter(rate.Every(fetchInterval), 2)}
+}
+
+func (k *keyCache) state() keyState {
+	k.mu.RLock()
+	defer k.mu.RUnlock()
+	return k.keyState
+}
+
+func (k *keyCache) key(c *stage.Context, token *golangjwt.Token) (any, error) {
+	s := k.state()
+	key, err := s.find(token)
+	known, age := !errors.Is(err, jwkset.ErrKeyNotFound), time.Since(s.fetched)
+	if known && age < k.config.Refresh {
+		return key, err
+	}
+	running := k.refresh(c, s.fetched)
+	// After a long quiet the key may have been withdrawn long ago, so then the answer is worth a wait.
+	if known && (age/2 < k.config.Refresh || s.failure != nil) {
+		return key, err
+	}
+	if running != nil {
+		select {
+		case <-running.ended:
+		case <-time.After(patience - time.Since(running.started)):
+		case <-c.Context().Done():
+		}
+	}
+	s = k.state()
+	switch key, err = s.find(token); {
+	case !errors.Is(err, jwkset.ErrKeyNotFound):
+	case errors.Is(c.Context().Err(), context.Canceled):
+		err = context.Canceled
+	case s.failure != nil:
+		err = fmt.Errorf("%w: %w", errNoKeys, s.failure)
+	case s.keys == nil || running != nil && s.running == running:
+		err = fmt.Errorf("%w: it has not answered yet", errNoKeys)
+	}
+	return key, err
+}
+
+func (s keyState) find(token *golangjwt.Token) (any, error) {
+	if s.keys == nil {
+		return nil, jwkset.ErrKeyNotFound
+	}
+	return s.keys.Keyfunc(token)
+}
+
+// refresh returns the running fetch. It starts one if the limit allows, unless there are newer keys
+// than those that the caller saw.
+func (k *keyCache) refresh(c *stage.Context, seen time.Time) *fetch {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	if k.running == nil && k.fetched.Equal(seen) && k.limiter.Allow() {
+		k.running = &fetch{time.Now(), make(chan struct{})}
+		go k.run(c.Logger())
+	}
+	return k.running
+}
+
+// run outlives the request that caused it, since others wait for it too.
+func (k *keyCache) run(log *slog.Logger) {
+	ctx, cancel := context.WithTimeout(context.Background(), fetchTimeout)
+	defer cancel()
+	keys, err := k.config.fetchKeys(ctx, log)
+	if err != nil {
+		log.WarnContext(ctx, "the keys of a token issuer could not be fetched; any earlier ones stay in use", "error", err)
+	}
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	if k.failure = err; err == nil {
+		k.keys, k.fetched = keys, time.Now()
+	}
+	close(k.running.ended)
+	k.running = nil
+}

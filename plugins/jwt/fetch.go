@@ -1,0 +1,120 @@
+package jwt
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"net/http"
+	"net/netip"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/MicahParks/jwkset"
+	"github.com/MicahParks/keyfunc/v3"
+)
+
+const maxDocumentSize = 1 << 20
+
+// fetchable parses a URL that keys may depend on.
+func fetchable(text string, plainOnLoopback bool) (*url.URL, error) {
+	u, err := url.Parse(text)
+	if err != nil {
+		return nil, fmt.Errorf("a URL is malformed: %w", errors.Unwrap(err)) // without its text, which may hold a password
+	}
+	ip, _ := netip.ParseAddr(u.Hostname())
+	if u.Scheme == "https" && u.Hostname() != "" || u.Scheme == "http" && plainOnLoopback && (ip.IsLoopback() || u.Hostname() == "localhost") {
+		return u, nil
+	}
+	return nil, fmt.Errorf("%q is no HTTPS URL; plain HTTP is only for an issuer on loopback", u.Redacted())
+}
+
+func (config Config) fetchKeys(ctx context.Context, log *slog.Logger) (keyfunc.Keyfunc, error) {
+	location, plain := config.JWKSURL, true
+	if location == "" {
+		var found struct {
+			Issuer  string `json:"issuer"`
+			JWKSURI string `json:"jwks_uri"`
+		}
+		if err := config.get(ctx, strings.TrimSuffix(config.Issuer, "/")+"/.well-known/openid-configuration", plain, &found); err != nil {
+			return nil, err
+		}
+		if found.Issuer != config.Issuer {
+			return nil, fmt.Errorf("discovery names the issuer %.200q, but Config.Issuer is %q; they have to be the same", found.Issuer, config.Issuer)
+		}
+		location, plain = found.JWKSURI, strings.HasPrefix(config.Issuer, "http:")
+	}
+	var set struct{ Keys []json.RawMessage }
+	if err := config.get(ctx, location, plain, &set); err != nil {
+		return nil, err
+	}
+	if set.Keys == nil {
+		return nil, errors.New(`the JWKS has no "keys"`)
+	}
+	storage := jwkset.NewMemoryStorage()
+	for i, text := range set.Keys {
+		if err := addKey(ctx, storage, text); err != nil { // one odd key must not cost the others (RFC 7517, 5)
+			log.WarnContext(ctx, "a key of a token issuer is passed over", "index", i, "error", err)
+		}
+	}
+	return keyfunc.New(keyfunc.Options{Storage: storage})
+}
+
+// addKey stores a key if it is meant for signatures.
+func addKey(ctx context.Context, storage jwkset.Storage, text json.RawMessage) error {
+	var m jwkset.JWKMarshal
+	if err := json.Unmarshal(text, &m); err != nil {
+		return err
+	}
+	if m.USE != "" && m.USE != jwkset.UseSig || m.KEYOPS != nil && !slices.Contains(m.KEYOPS, jwkset.KeyOpsVerify) {
+		return nil
+	}
+	// The key's own numbers count. Issuers get certificates and thumbprints wrong, and nothing rests on those.
+	bare := jwkset.JWKMarshal{KTY: m.KTY, KID: m.KID, ALG: m.ALG, CRV: m.CRV, X: m.X, Y: m.Y, N: m.N, E: m.E}
+	key, err := jwkset.NewJWKFromMarshal(bare, jwkset.JWKMarshalOptions{}, jwkset.JWKValidateOptions{SkipAll: true})
+	if err != nil {
+		return err
+	}
+	if err := checkKey(key.Key()); err != nil {
+		return err
+	}
+	return storage.KeyWrite(ctx, key)
+}
+
+func (config Config) get(ctx context.Context, location string, plainOnLoopback bool, document any) error {
+	u, err := fetchable(location, plainOnLoopback)
+	if err != nil {
+		return err
+	}
+	client := *config.Client
+	client.CheckRedirect = func(r *http.Request, via []*http.Request) error {
+		if len(via) > 5 {
+			return errors.New("too many redirects")
+		}
+		if _, err := fetchable(r.URL.String(), via[len(via)-1].URL.Scheme == "http"); err != nil || config.Client.CheckRedirect == nil {
+			return err
+		}
+		return config.Client.CheckRedirect(r, via)
+	}
+	reply, err := client.Do((&http.Request{Method: http.MethodGet, URL: u, Header: http.Header{"Accept": {"application/json, application/jwk-set+json"}}}).WithContext(ctx))
+	if err != nil {
+		return err
+	}
+	defer reply.Body.Close()
+	body, err := io.ReadAll(io.LimitReader(reply.Body, maxDocumentSize+1))
+	switch {
+	case reply.StatusCode != http.StatusOK:
+		err = fmt.Errorf("the status is %d", reply.StatusCode)
+	case len(body) > maxDocumentSize:
+		err = errors.New("the document is larger than 1 MiB")
+	case err == nil:
+		err = json.Unmarshal(body, document)
+	}
+	if err != nil {
+		return fmt.Errorf("get %s: %w", u.Redacted(), err)
+	}
+	return nil
+}

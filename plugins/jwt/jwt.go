@@ -1,0 +1,144 @@
+// Package jwt is a security scheme for JSON Web Tokens that come as "Authorization: Bearer".
+//
+// It finds an issuer's keys by OpenID discovery or at a JWKS URL, or takes fixed ones. Nothing is
+// fetched before the first token comes. See docs/security.md.
+package jwt
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+	"strconv"
+	"strings"
+
+	golangjwt "github.com/golang-jwt/jwt/v5"
+
+	"github.com/praxis-go/praxis/app"
+	"github.com/praxis-go/praxis/auth"
+	"github.com/praxis-go/praxis/pipeline"
+	"github.com/praxis-go/praxis/resource"
+	"github.com/praxis-go/praxis/response"
+	"github.com/praxis-go/praxis/stage"
+)
+
+const (
+	// Scheme is the default name of the scheme, for auth.Require.
+	Scheme = "jwt"
+	// Stage is the path of the stage that verifies the token, before auth.authenticate gives the
+	// verdict. With another Config.Name, the path ends in that.
+	Stage = stage.Auth + "." + Scheme
+)
+
+// maxTokenLength bounds what a stranger can have decoded.
+const maxTokenLength = 32 << 10
+
+// New returns the plugin, which adds the scheme. An action stays public until resource.Secure requires
+// it. Build reports what is wrong with config.
+func New(config Config) app.Plugin { return plugin{config} }
+
+type plugin struct{ Config }
+
+func (p plugin) Install(a *app.App) error {
+	v, err := newVerifier(p.Config)
+	name := cmp.Or(p.Name, Scheme)
+	a.Scheme(auth.Bearer(name, v.identify)) // also after a mistake, which would otherwise cause more
+	a.With(resource.ForEach(func(t *resource.Target) error {
+		if schemes, _ := t.Security(); slices.Contains(schemes, name) {
+			t.Edit(pipeline.Prepend(stage.Auth, stage.New(name, v.examine).Precedes(stage.Authenticate)))
+			t.With(resource.ReplyHeader(http.StatusServiceUnavailable, resource.Header{Name: "Retry-After", Description: "Seconds to wait."}))
+		}
+		return nil
+	}))
+	return err
+}
+
+type verifier struct {
+	Config
+	parser    *golangjwt.Parser
+	validator *golangjwt.Validator
+	key       func(*stage.Context, *golangjwt.Token) (any, error)
+	verdict   stage.Key[verdict]
+}
+
+type verdict struct {
+	token   string
+	subject *auth.Subject
+	err     error
+}
+
+func newVerifier(config Config) (*verifier, error) {
+	config = config.withDefaults()
+	v := &verifier{
+		Config: config, verdict: stage.NewKey[verdict]("jwt"),
+		parser: golangjwt.NewParser(golangjwt.WithValidMethods(config.Algorithms), golangjwt.WithJSONNumber(),
+			golangjwt.WithStrictDecoding(), golangjwt.WithoutClaimsValidation()), // admit validates them
+		validator: golangjwt.NewValidator(golangjwt.WithIssuer(config.Issuer), golangjwt.WithAudience(config.Audience),
+			golangjwt.WithExpirationRequired(), golangjwt.WithLeeway(config.Leeway)),
+		key: config.fixedKey,
+	}
+	if config.Keys == nil && config.Secret == nil {
+		v.key = newKeyCache(config).key
+	}
+	return v, config.check()
+}
+
+// examine is the work of [Stage], which gives the signature and any wait for keys their own line in a
+// trace. It refuses nothing.
+func (v *verifier) examine(c *stage.Context) *response.Response {
+	if word, token, _ := strings.Cut(c.Request().Header.Get("Authorization"), " "); strings.EqualFold(word, "Bearer") {
+		token = strings.TrimSpace(token)
+		subject, err := v.verify(c, token)
+		v.verdict.Set(c, verdict{token, subject, err})
+	}
+	return nil
+}
+
+func (v *verifier) identify(c *stage.Context, token string) (*auth.Subject, error) {
+	known, ok := v.verdict.Get(c)
+	if !ok || known.token != token {
+		known.subject, known.err = v.verify(c, token)
+	}
+	if errors.Is(known.err, errNoKeys) {
+		c.Header().Set("Retry-After", strconv.Itoa(int(fetchInterval.Seconds())))
+	}
+	return known.subject, known.err
+}
+
+func (v *verifier) verify(c *stage.Context, text string) (*auth.Subject, error) {
+	if len(text) > maxTokenLength {
+		return nil, auth.ErrInvalid
+	}
+	all := golangjwt.MapClaims{}
+	_, err := v.parser.ParseWithClaims(text, all, func(token *golangjwt.Token) (any, error) {
+		if err := v.admit(token); err != nil {
+			return nil, err
+		}
+		return v.key(c, token)
+	})
+	switch {
+	case err == nil:
+		return v.subject(claims(all)), nil
+	case errors.Is(err, errNoKeys) || errors.Is(err, context.Canceled):
+		return nil, err
+	}
+	c.Logger().DebugContext(c.Context(), "a token was refused", "reason", err)
+	return nil, auth.ErrInvalid
+}
+
+// admit comes before the key is looked for, so that an expired or foreign token causes no fetch, and
+// is a 401 while the issuer is down too.
+func (v *verifier) admit(token *golangjwt.Token) error {
+	if typ, present := token.Header["typ"]; present {
+		name, _ := typ.(string)
+		if name = strings.TrimPrefix(strings.ToLower(name), "application/"); name != "jwt" && name != "at+jwt" {
+			return fmt.Errorf("its typ is %.40q, and not JWT or at+jwt", name)
+		}
+	}
+	if _, present := token.Header["crit"]; present { // RFC 7515, 4.1.11
+		return errors.New("it has critical extensions")
+	}
+	return v.validator.Validate(token.Claims)
+}
