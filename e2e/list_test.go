@@ -1,0 +1,73 @@
+package e2e_test
+
+import (
+	"database/sql"
+	"encoding/json"
+	"testing"
+
+	_ "github.com/jackc/pgx/v5/stdlib"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/praxis-go/praxis/e2e/internal/rig"
+	"github.com/praxis-go/praxis/list"
+	"github.com/praxis-go/praxis/list/testdata/suite"
+)
+
+func listDatabase(t *testing.T) *sql.DB {
+	db, err := sql.Open("pgx", rig.Postgres(t).URL+"&synchronous_commit=off&timezone=Asia/Kolkata")
+	require.NoError(t, err)
+	t.Cleanup(func() { require.NoError(t, db.Close()) })
+	return db
+}
+
+func TestListOnPostgreSQLShowsEachLastingRowOnceAsASliceDoes(t *testing.T) {
+	suite.Walk(t, listDatabase(t), list.PostgreSQL, 600)
+}
+
+func TestListOnPostgreSQLReadsFewRowsForADeepPage(t *testing.T) {
+	db := listDatabase(t)
+	suite.Fill(t, db, list.PostgreSQL, 100_000)
+	suite.Exec(t, db, "ANALYZE")
+	for _, parameters := range suite.LargeLists {
+		queries := []*list.Query[suite.Row]{suite.Queries(t)(parameters)}
+		for _, part := range []float64{1.0 / 3, 0.5, 1} { // each ends a long run of ties
+			queries = append(queries, suite.Deep(t, db, list.PostgreSQL, parameters, part))
+		}
+		for i, q := range queries {
+			query, args := q.SQL(list.PostgreSQL, suite.LargeSelect, "mine")
+			var text []byte
+			require.NoError(t, db.QueryRow("EXPLAIN (ANALYZE, BUFFERS, FORMAT JSON) "+query, args...).Scan(&text))
+			var explained []struct {
+				Plan planNode
+				Time float64 `json:"Execution Time"`
+			}
+			require.NoError(t, json.Unmarshal(text, &explained))
+			plan := explained[0].Plan
+			t.Logf("%s, page %d: %v rows, %d blocks, %v ms", parameters, i, plan.rowsRead(), plan.Hit+plan.Read, explained[0].Time)
+			assert.GreaterOrEqual(t, plan.rowsRead(), 21.0)
+			assert.Less(t, plan.rowsRead(), 200.0, "%s: %s", parameters, text)
+			// Entries that an index scan passes over show only in the blocks.
+			assert.Less(t, plan.Hit+plan.Read, 120, "%s: %s", parameters, text)
+		}
+	}
+}
+
+type planNode struct {
+	Table   string  `json:"Relation Name"`
+	Rows    float64 `json:"Actual Rows"`
+	Removed float64 `json:"Rows Removed by Filter"`
+	Hit     int     `json:"Shared Hit Blocks"`
+	Read    int     `json:"Shared Read Blocks"`
+	Plans   []planNode
+}
+
+func (n planNode) rowsRead() (rows float64) {
+	if n.Table != "" {
+		rows = n.Rows + n.Removed
+	}
+	for _, child := range n.Plans {
+		rows += child.rowsRead()
+	}
+	return rows
+}

@@ -1,0 +1,131 @@
+// Package list gives an action filters, sorting and keyset pagination, over SQLite, PostgreSQL or a
+// slice.
+//
+// A row type declares its keys in a [Spec]. The action's input embeds [Params], and tags those of its
+// parameters that are filters with their keys:
+//
+//	Currency  []string              `query:"currency" filter:"currency"`
+//	CreatedAt list.Range[time.Time] `query:"created_at" filter:"created_at"`
+//	Search    string                `query:"q" filter:",manual"`
+//
+// A filter on a key of the type T is a []T for any of the values, a *T for one value, a [Range], or a T
+// if the parameter always has a value. A manual filter is one that the action applies itself; the tag
+// only ties cursors to its value.
+//
+// With the setting [Paged], the action finds a [Query] in its input that has been checked. docs/lists.md
+// has the whole reference.
+package list
+
+import (
+	"errors"
+	"net/http"
+	"net/url"
+	"reflect"
+	"strings"
+
+	"github.com/praxis-go/praxis/callbacks"
+	"github.com/praxis-go/praxis/pipeline"
+	"github.com/praxis-go/praxis/resource"
+	"github.com/praxis-go/praxis/response"
+	"github.com/praxis-go/praxis/stage"
+)
+
+// Stage is the stage that reads the filters, the order and the cursor from the input. It answers 400.
+const Stage stage.Path = "validate.list"
+
+// Paged makes a list of each action whose input embeds [Params], and leaves other actions alone. Give it
+// once: to the app, a resource or the action.
+//
+// Build then reports the mistakes in the row's [Spec] and in the input's filters. [Stage] checks each
+// request, and the reply to one whose page is not the last has a Link header with rel="next".
+func Paged() resource.Setting {
+	return resource.ForEach(func(t *resource.Target) error {
+		if t.Input().Kind() != reflect.Struct {
+			return nil
+		}
+		for _, f := range reflect.VisibleFields(t.Input()) {
+			if params, ok := asParams(f); ok {
+				return params.fit(t, f.Index)
+			}
+		}
+		return nil
+	})
+}
+
+// anyParams is a *Params, whatever its row's type.
+type anyParams interface {
+	fit(t *resource.Target, index []int) error
+}
+
+func asParams(f reflect.StructField) (anyParams, bool) {
+	t := pointee(f.Type)
+	params, ok := reflect.New(t).Interface().(anyParams)
+	return params, ok && f.Anonymous && t.PkgPath() == reflect.TypeFor[field]().PkgPath() // not a type that embeds it
+}
+
+// fit makes a list of the action, whose input has Params at index.
+func (*Params[R]) fit(t *resource.Target, index []int) error {
+	v, err := reflect.Zero(t.Input()).FieldByIndexErr(index)
+	if err != nil || v.Kind() == reflect.Pointer {
+		return errors.New("list.Params is embedded through a pointer; embed the struct itself")
+	}
+	p, mistakes := compile(specOf[R](), t.Input())
+	for _, mistake := range mistakes { // one ForEach can report only one
+		t.With(resource.ForEach(func(*resource.Target) error { return mistake }))
+	}
+	find := func(c *stage.Context) (reflect.Value, *Params[R]) {
+		in, _ := stage.Input[any](c)
+		input := reflect.ValueOf(in).Elem()
+		return input, input.FieldByIndex(index).Addr().Interface().(*Params[R])
+	}
+	check := func(c *stage.Context) *response.Response {
+		input, params := find(c)
+		var faults []response.FieldError
+		if params.query, faults = p.query(input, params.request()); faults != nil {
+			return refuse(faults)
+		}
+		return nil
+	}
+	link := func(c *stage.Context) *response.Response {
+		if _, params := find(c); params.query != nil && params.query.next != "" {
+			c.Header().Add("Link", "<"+nextTarget(c, params.query.next)+`>; rel="next"`)
+		}
+		return nil
+	}
+	t.Edit(pipeline.InsertAfter(stage.HeadersAndParams, stage.New("list", check).Needs(stage.HeadersAndParams)))
+	t.Use(callbacks.AfterAction(link).Named("next_link"))
+	for _, status := range t.Statuses() {
+		if status < http.StatusMultipleChoices {
+			t.With(resource.ReplyHeader(status, resource.Header{Name: "Link", Description: `The next page, with rel="next". The last page has none.`}))
+		}
+	}
+	return nil
+}
+
+func refuse(faults []response.FieldError) *response.Response {
+	r := response.Problem(http.StatusBadRequest, faults[0].At+" "+faults[0].Detail)
+	problem := r.Body.(*response.ProblemDetails)
+	problem.Stage, problem.Errors = string(Stage), faults
+	return r
+}
+
+// nextTarget returns the request's own target with another cursor. It keeps parameters that the input
+// does not know, since a plugin may read them.
+func nextTarget(c *stage.Context, cursor string) string {
+	u := c.Request().URL
+	var query strings.Builder
+	for pair := range strings.SplitSeq(u.RawQuery, "&") { // url.ParseQuery would drop a pair with a semicolon
+		name, text, _ := strings.Cut(pair, "=")
+		name, _ = url.QueryUnescape(name) // validation has refused a bad escape
+		if name != "" && name != "cursor" && name != "cursor[]" {
+			query.WriteString(url.QueryEscape(name) + "=" + reescape(text) + "&")
+		}
+	}
+	return c.PublicPath(u.EscapedPath()) + "?" + query.String() + "cursor=" + cursor
+}
+
+// reescape leaves nothing in a query's value that would end a link, or divide a Link header.
+func reescape(text string) string {
+	text, _ = url.QueryUnescape(text)
+	return url.QueryEscape(text)
+}

@@ -1,0 +1,85 @@
+package list
+
+import (
+	"encoding/json"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/invopop/jsonschema"
+)
+
+// Params is the parameters of every list. Embed it in the input of an action that is [Paged]. The contract
+// has the limits and the sortable keys of R's [Spec].
+type Params[R Row[R]] struct {
+	Limit  pageSize[R]  `query:"limit" jsonschema:"description=The most items that the page has."`
+	Cursor string       `query:"cursor" jsonschema:"description=The next_cursor of the page before. Send it with the same order and filters."`
+	Sort   []sortKey[R] `query:"sort,comma" jsonschema:"description=The keys to sort by. A minus before one reverses it."`
+	Total  bool         `query:"total" jsonschema:"description=Whether to count all the items that pass the filters."`
+
+	query *Query[R]
+}
+
+// Query returns what the request asks for, with the filters as they were in [Stage]. It panics if that
+// has not run.
+func (p *Params[R]) Query() *Query[R] {
+	if p.query == nil {
+		panic("list: the stage " + string(Stage) + " has not run; give the action, its resource or the app With(list.Paged())")
+	}
+	return p.query
+}
+
+// request is Params without the row's type.
+type request struct {
+	limit  int
+	cursor string
+	sort   []string
+	total  bool
+}
+
+func (p *Params[R]) request() request {
+	r := request{limit: int(p.Limit), cursor: p.Cursor, total: p.Total}
+	for _, key := range p.Sort {
+		r.sort = append(r.sort, string(key))
+	}
+	return r
+}
+
+// pageSize and sortKey have the row's type so that their schemas can ask it.
+type (
+	pageSize[R Row[R]] int
+	sortKey[R Row[R]]  string
+)
+
+// JSONSchema gives the range and the default.
+func (pageSize[R]) JSONSchema() *jsonschema.Schema {
+	s := specOf[R]()
+	schema := &jsonschema.Schema{Type: "integer", Format: "int64", Minimum: "1"}
+	if s.limitsFit() { // or else compile reports them, and once is enough
+		schema.Maximum, schema.Default = json.Number(strconv.Itoa(s.MaxLimit)), s.DefaultLimit
+	}
+	return schema
+}
+
+// JSONSchema lists the keys in both directions.
+func (sortKey[R]) JSONSchema() *jsonschema.Schema {
+	s := specOf[R]()
+	schema := &jsonschema.Schema{Type: "string", Description: "The default order is " + strings.ReplaceAll(s.DefaultSort, ",", ", ") + "."}
+	for _, name := range s.Sortable {
+		if !slices.Contains(schema.Enum, any(name)) {
+			schema.Enum = append(schema.Enum, name, "-"+name)
+		}
+	}
+	return schema
+}
+
+// Range is a filter that a client sends as created_at[gte]=…, and likewise gt, lte and lt. A row has to
+// be within all the bounds that are given.
+type Range[T Value] struct {
+	GTE *T `json:"gte,omitempty" jsonschema:"description=At least this."`
+	GT  *T `json:"gt,omitempty" jsonschema:"description=More than this."`
+	LTE *T `json:"lte,omitempty" jsonschema:"description=At most this."`
+	LT  *T `json:"lt,omitempty" jsonschema:"description=Less than this."`
+}
+
+func (Range[T]) isRange() {}
