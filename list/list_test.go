@@ -141,6 +141,8 @@ func TestTheContractHasTheKeysTheLimitsAndTheLink(t *testing.T) {
 	assert.JSONEq(t, `{"type": "string", "description": "The default order is id.",
 		"enum": ["id", "-id", "created_at", "-created_at", "customer", "-customer", "rating", "-rating"]}`, string(contract.Components.Schemas["SortKeyOrder"]))
 	assert.JSONEq(t, `{"type": "integer", "format": "int64", "minimum": 1, "maximum": 100, "default": 20}`, string(contract.Components.Schemas["PageSizeOrder"]))
+	assert.Contains(t, string(contract.Components.Schemas["RangeTime"]), "date-time")
+	assert.NotContains(t, string(contract.Components.Schemas["RangeTime"]), "null", "oapi-codegen's client would send it")
 	assert.Contains(t, contract.Paths["/{customer}/orders"]["get"].Responses["200"].Headers, "Link")
 	assert.Empty(t, contract.Paths["/other"]["get"].Responses["200"].Headers)
 }

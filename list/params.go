@@ -76,10 +76,21 @@ func (sortKey[R]) JSONSchema() *jsonschema.Schema {
 // Range is a filter that a client sends as created_at[gte]=…, and likewise gt, lte and lt. A row has to
 // be within all the bounds that are given.
 type Range[T Value] struct {
-	GTE *T `json:"gte,omitempty" jsonschema:"description=At least this."`
-	GT  *T `json:"gt,omitempty" jsonschema:"description=More than this."`
-	LTE *T `json:"lte,omitempty" jsonschema:"description=At most this."`
-	LT  *T `json:"lt,omitempty" jsonschema:"description=Less than this."`
+	GTE *T `json:"gte,omitempty"`
+	GT  *T `json:"gt,omitempty"`
+	LTE *T `json:"lte,omitempty"`
+	LT  *T `json:"lt,omitempty"`
+}
+
+// JSONSchemaAlias gives the contract bounds that may be absent, but not null. A query cannot say null, and
+// a generated client would try to.
+func (Range[T]) JSONSchemaAlias() any {
+	return struct {
+		GTE T `json:"gte,omitempty" jsonschema:"description=At least this."`
+		GT  T `json:"gt,omitempty" jsonschema:"description=More than this."`
+		LTE T `json:"lte,omitempty" jsonschema:"description=At most this."`
+		LT  T `json:"lt,omitempty" jsonschema:"description=Less than this."`
+	}{}
 }
 
 func (Range[T]) isRange() {}
