@@ -127,8 +127,8 @@ func (s *statement) orderBy(o order) string {
 }
 
 // where returns the clause for a run, unless no row can be in it.
-func (s *statement) where(r run) (clause string, possible bool) {
-	spans := slices.Clone(r.spans)
+func (s *statement) where(r run, o order) (clause string, possible bool) {
+	spans := slices.Clone(r)
 	for i, f := range s.fields { // before any is bound, since PostgreSQL refuses an argument without a place
 		spans[i].values = slices.DeleteFunc(slices.Clone(spans[i].values), func(v value) bool {
 			_, side := s.nearest(f, v)
@@ -139,9 +139,20 @@ func (s *statement) where(r run) (clause string, possible bool) {
 		}
 	}
 	var conditions []string
+	tied := -1 // the last of the order's first keys that have one value
+	for _, t := range o {
+		values := spans[t.key].values
+		if len(values) > 1 && s.postgres { // by IN alone, version 15 either seeks or keeps the order
+			conditions = s.between(t.field, bound{value: values[0], set: true}, bound{value: values[len(values)-1], set: true})
+		}
+		if len(values) != 1 {
+			break
+		}
+		tied = t.key
+	}
 	for i, f := range s.fields {
 		switch {
-		case i == r.tied:
+		case i == tied:
 			conditions = append(conditions, s.tie(f, spans[i].values[0]))
 		case spans[i].listed:
 			conditions = append(conditions, s.anyOf(f, spans[i].values))
@@ -169,7 +180,7 @@ func (s *statement) anyOf(f *field, values []value) string {
 	return s.column(f) + " IN (" + strings.Join(places, ", ") + ")"
 }
 
-// tie is the condition that a key has the cursor's value. Where many rows do, a plain = would have either
+// tie is the condition that a key of the order has one value. Where many rows do, a plain = would have either
 // database walk the index of the next key alone, such as the primary one, and from the last tie on find
 // nothing up to the table's end.
 func (s *statement) tie(f *field, v value) string {

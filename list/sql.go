@@ -14,7 +14,7 @@ func (q *Query[R]) SQL(d Dialect, query string, args ...any) (string, []any) {
 	s := newStatement(d, q.plan.fields, args)
 	var conditions []string
 	for _, r := range q.runs() {
-		if where, possible := s.where(r); possible {
+		if where, possible := s.where(r, q.order); possible {
 			conditions = append(conditions, where)
 		}
 	}
@@ -23,21 +23,20 @@ func (q *Query[R]) SQL(d Dialect, query string, args ...any) (string, []any) {
 	}
 	// The row past the limit tells that there is another page.
 	tail := " ORDER BY " + s.orderBy(q.order) + " LIMIT " + s.add(int64(q.limit)+1)
-	if len(conditions) == 1 {
-		return with(query) + "SELECT * FROM list_rows" + conditions[0] + tail, s.args
+	const all = "SELECT * FROM list_rows"
+	if s.postgres && len(conditions) > 1 {
+		runs := "(" + all + strings.Join(conditions, tail+")\nUNION ALL ("+all) + tail + ")"
+		return with(query) + "SELECT * FROM (\n" + runs + "\n) AS runs" + tail, s.args
 	}
-	selects := make([]string, len(conditions))
-	for i, where := range conditions {
-		selects[i] = "SELECT * FROM (SELECT * FROM list_rows" + where + tail + ") AS run"
-	}
-	return with(query) + "SELECT * FROM (\n" + strings.Join(selects, "\nUNION ALL ") + "\n) AS runs" + tail, s.args
+	// SQLite reads each run in order, and only as far as the page needs, without being told.
+	return with(query) + all + strings.Join(conditions, "\nUNION ALL "+all) + tail, s.args
 }
 
 // CountSQL returns the statement that counts the rows that pass the filters, wherever the cursor is. It
 // takes what [Query.SQL] takes.
 func (q *Query[R]) CountSQL(d Dialect, query string, args ...any) (string, []any) {
 	s := newStatement(d, q.plan.fields, args)
-	where, possible := s.where(run{spans: q.spans, tied: -1})
+	where, possible := s.where(q.spans, nil)
 	if !possible {
 		where = never
 	}
@@ -52,27 +51,24 @@ func with(query string) string {
 	return "WITH list_rows AS NOT MATERIALIZED (" + strings.TrimRight(query, "; \t\r\n") + "\n)\n"
 }
 
-// run is rows that lie side by side in an index on the order's keys.
-type run struct {
-	spans []span
-	tied  int // the last key in which they tie with the cursor, or -1
-}
+// run is rows that lie side by side in an index on the order's keys. It has a span for each key.
+type run []span
 
 // runs divides the rows after the cursor. For each key of the order, there are those that tie with the
 // cursor in the keys before it, and are past it in this one. A database seeks to the start of each run.
 // With the same conditions joined by OR, it would scan through all the ties on the first key.
 func (q *Query[R]) runs() (all []run) {
-	tie := run{slices.Clone(q.spans), -1}
+	tie := run(slices.Clone(q.spans))
 	if q.after == nil {
 		return []run{tie}
 	}
 	for i, t := range q.order {
 		add := func(s span) {
-			r := run{slices.Clone(tie.spans), tie.tied}
-			r.spans[t.key] = s
+			r := slices.Clone(tie)
+			r[t.key] = s
 			all = append(all, r)
 		}
-		s, v := tie.spans[t.key], q.after[i]
+		s, v := tie[t.key], q.after[i]
 		if !t.descending {
 			add(s.above(v, true))
 		} else if v.valid {
@@ -80,7 +76,7 @@ func (q *Query[R]) runs() (all []run) {
 				add(s.among(value{}))
 			}
 		}
-		tie.spans[t.key], tie.tied = s.among(v), t.key
+		tie[t.key] = s.among(v)
 	}
 	return all
 }

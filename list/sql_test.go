@@ -37,7 +37,7 @@ func TestSQLiteSeeksToEachRunOfADeepPage(t *testing.T) {
 	seeks := [][]string{
 		{"id>"}, {"id<"}, {"name>", "name= id>"}, {"name<", "name= id<"}, {"order>", "order= id>"}, {"order<", "order=", "order= id<"},
 		{"secs<", "secs= name>", "name= secs= id>"}, {"name>", "name= secs<", "name= secs= id<"}, {"name<", "name= secs>", "name= secs= id>"},
-		{"secs>", "secs= id>"}, {"secs> secs<", "secs= id<"}, {"name=", "name= id>"},
+		{"secs>", "secs= id>"}, {"secs> secs<", "secs= id<"}, {"name=", "name= id>"}, {"name=", "name= id>"},
 	}
 	for _, statistics := range []string{"SELECT 'none'", "ANALYZE"} {
 		suite.Exec(t, db, statistics)
@@ -52,20 +52,19 @@ func TestSQLiteSeeksToEachRunOfADeepPage(t *testing.T) {
 
 var shorten = strings.NewReplacer("tenant=? AND ", "", " AND", "", "?", "", ")", "", "rowid", "id", "secs=? AND name=?", "name= secs=")
 
-// explain returns the conditions with which a statement enters its table, and how often it sorts that.
+// explain returns the conditions with which a statement enters its table, and how often it sorts.
 func explain(t *testing.T, db *sql.DB, query string, args []any) (reads []string, sorts int) {
 	rows, err := db.Query("EXPLAIN QUERY PLAN "+query, args...)
 	require.NoError(t, err)
 	defer rows.Close()
-	readers := map[int]bool{}
 	for rows.Next() {
 		var id, parent, unused int
 		var detail string
 		require.NoError(t, rows.Scan(&id, &parent, &unused, &detail))
 		if strings.Contains(detail, " things") {
 			_, conditions, _ := strings.Cut(detail, "(")
-			reads, readers[parent] = append(reads, shorten.Replace(conditions)), true
-		} else if strings.Contains(detail, "TEMP B-TREE") && readers[parent] {
+			reads = append(reads, shorten.Replace(conditions))
+		} else if strings.Contains(detail, "TEMP B-TREE") {
 			sorts++
 		}
 	}
@@ -110,6 +109,31 @@ func TestFetchFailsWhereTheRowsBelieTheirKeys(t *testing.T) {
 		assert.Equal(t, http.StatusInternalServerError, apptest.New(t, a).Get("/orders").Status)
 		assert.Contains(t, log.String(), want)
 	}
+}
+
+func TestSQLiteSeeksByAGeneratedColumnOfAJoinedTable(t *testing.T) {
+	db := sqlite(t)
+	suite.Exec(t, db, `CREATE TABLE customers (id INTEGER PRIMARY KEY, name TEXT);
+		CREATE TABLE things (id INTEGER PRIMARY KEY, tenant TEXT, customer INTEGER, created_at TEXT,
+			created_ms INTEGER AS (CAST(round(unixepoch(created_at, 'subsec') * 1000) AS INTEGER)));
+		CREATE INDEX by_time ON things (tenant, created_ms, id);
+		INSERT INTO customers VALUES (1, 'Ada');
+		INSERT INTO things VALUES (1, 'a', 1, '2026-03-01T09:00:00.5Z'), (2, 'a', 1, '2026-03-01T10:00:00+01:00'), (3, 'a', 1, '2026-03-01T09:00:00.55Z')`)
+	const joined = `SELECT things.id, name AS customer, 'EUR' AS currency, created_ms, NULL AS rating
+		FROM things JOIN customers ON customers.id = things.customer WHERE tenant = ?`
+	var q *list.Query[Order]
+	a, _ := testkit.App(app.Config{}, resource.GET("list", "/orders", func(c *stage.Context, in *struct{ list.Params[Order] }) (list.Page[Order], error) {
+		q = in.Query()
+		return q.Fetch(c.Context(), db, list.SQLite, readOrder, joined, "a")
+	}).With(list.Paged()))
+	client := apptest.New(t, a)
+	first := client.Get("/orders?sort=created_at&limit=1")
+	assert.Equal(t, []int64{2}, ids(first))
+	assert.Equal(t, []int64{1, 3}, ids(client.Get("/orders?sort=created_at&cursor="+apptest.Decode[list.Page[Order]](first).NextCursor)))
+	query, args := q.SQL(list.SQLite, joined, "a")
+	reads, sorts := explain(t, db, query, args)
+	assert.Equal(t, []string{"created_ms>", "created_ms= id>"}, reads)
+	assert.Zero(t, sorts)
 }
 
 // BenchmarkPage reads the first page among 100,000 rows, and among a million the last and one at the end of

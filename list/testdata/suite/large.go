@@ -15,11 +15,11 @@ import (
 var LargeSelect, _, _ = strings.Cut(Select, " OR ")
 
 // Fill makes a table of n rows with many ties. A third of them in a run have each name, half have no rank,
-// and each of a thousand seconds is spread over the whole table.
+// and each of a thousand seconds is spread over the whole table, as are the rows of other tenants.
 func Fill(t testing.TB, db *sql.DB, d list.Dialect, n int) {
 	Exec(t, db, tables[d])
 	Exec(t, db, fmt.Sprintf(`WITH RECURSIVE n(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n WHERE i + 1 < %d)
-		INSERT INTO things SELECT i, 'mine', 'name' || (i * 3 / %[1]d), NULL, nullif(i %% 2, 0), 0, false,
+		INSERT INTO things SELECT i, CASE i %% 7 WHEN 3 THEN 'another' WHEN 5 THEN 'other' ELSE 'mine' END, 'name' || (i * 3 / %[1]d), NULL, nullif(i %% 2, 0), 0, false,
 			'00000000-0000-0000-0000-000000000000', i %% 1000, i, NULL, '2026-01-01 00:00:00' FROM n`, n))
 	name, rank := `name COLLATE BINARY`, `"order"`
 	if d == list.PostgreSQL {
@@ -34,7 +34,7 @@ func Fill(t testing.TB, db *sql.DB, d list.Dialect, n int) {
 var LargeLists = []string{
 	"sort=id", "sort=-id", "sort=name", "sort=-name", "sort=rank", "sort=-rank", "sort=-secs,name", "sort=name,-secs", "sort=-name,secs",
 	"sort=secs&secs_in[gte]=1970-01-01T00:00:01Z", "sort=-secs&secs_in[lt]=1970-01-01T00:16:00Z&secs_in[gt]=1970-01-01T00:00:01Z",
-	"sort=name&name=name0&name=name2",
+	"sort=name&name=name0&name=name2", "sort=name&name=name1&name=name2",
 }
 
 // Deep returns the Query for the page that lies the given part of the way through a list in Fill's table,
