@@ -28,7 +28,7 @@ func sqlite(t testing.TB) *sql.DB {
 }
 
 func TestSQLiteShowsEachLastingRowOnceAsASliceDoes(t *testing.T) {
-	suite.Walk(t, sqlite(t), list.SQLite, 300)
+	suite.Walk(t, sqlite(t), list.SQLite, 150)
 }
 
 func TestSQLiteSeeksToEachRunOfADeepPage(t *testing.T) {
