@@ -2,6 +2,7 @@ package ratelimit
 
 import (
 	"net/netip"
+	"strings"
 
 	"github.com/praxis-go/praxis/auth"
 	"github.com/praxis-go/praxis/stage"
@@ -16,39 +17,39 @@ func BySubject(c *stage.Context) string {
 	return ""
 }
 
-// client is whom a request counts against: a key, or else an address. No key can pose as an address.
+// client is whom a request counts against. No key can pose as an address.
 type client struct {
-	key  string
-	addr netip.Addr
+	text      string
+	isAddress bool
 }
 
 func identify(c *stage.Context, by func(*stage.Context) string) client {
 	if by != nil {
 		if key := by(c); key != "" {
-			return client{key: key}
+			return client{text: key}
 		}
 	}
-	addr := address(c)
+	return client{address(c), true}
+}
+
+func address(c *stage.Context) string {
+	// An IPv4 peer that forwards for nobody is the client, and its text needs no parsing.
+	if r := c.Request(); r.Header["X-Forwarded-For"] == nil {
+		if colon := strings.IndexByte(r.RemoteAddr, ':'); colon >= len("0.0.0.0") && strings.IndexByte(r.RemoteAddr[:colon], '.') > 0 {
+			return r.RemoteAddr[:colon]
+		}
+	}
+	addr := c.ClientIP()
 	if addr.Is6() { // one subscriber has a whole /64
 		addr = netip.PrefixFrom(addr, 64).Masked().Addr()
 	}
-	return client{addr: addr}
-}
-
-// address is c.ClientIP, without its allocations where no proxy has written anything.
-func address(c *stage.Context) netip.Addr {
-	if r := c.Request(); r.Header["X-Forwarded-For"] == nil {
-		if peer, err := netip.ParseAddrPort(r.RemoteAddr); err == nil {
-			return peer.Addr().Unmap()
-		}
-	}
-	return c.ClientIP()
+	return addr.String()
 }
 
 // String is part of a Store's keys, and so of its stored format.
 func (c client) String() string {
-	if c.key != "" {
-		return "key " + c.key
+	if c.isAddress {
+		return "address " + c.text
 	}
-	return "address " + c.addr.String()
+	return "key " + c.text
 }

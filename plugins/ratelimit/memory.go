@@ -34,10 +34,10 @@ func newMemory(clients int, rates []rate) *memory {
 }
 
 func (m *memory) hash(who client) uint64 {
-	if who.key != "" {
-		return maphash.String(m.keys, who.key)
+	if who.isAddress {
+		return maphash.String(m.address, who.text)
 	}
-	return maphash.Comparable(m.address, who.addr.As16())
+	return maphash.String(m.keys, who.text)
 }
 
 // take is [Store.Take], and appends to debts.
