@@ -56,9 +56,11 @@ func New(config Config) *resource.Trait {
 	}
 	config.Transaction = cmp.Or(config.Transaction, "transaction")
 	config.VersionHeader = http.CanonicalHeaderKey(cmp.Or(config.VersionHeader, "X-Api-Version"))
-	return resource.NewTrait(Callback).With(resource.ForEach(func(t *resource.Target) error {
+	// Skip drops the callbacks of outer scopes. It has to find one, and so the trait has its own.
+	own := callbacks.BeforeAction(func(*stage.Context) *response.Response { return nil }).Named(Callback)
+	return resource.NewTrait(Callback).Use(own).With(resource.ForEach(func(t *resource.Target) error {
 		if mistake == nil {
-			(&guard{Config: &config, target: t}).fit()
+			(&guard{Config: &config, target: t.Use(callbacks.Skip(Callback))}).fit()
 		}
 		return mistake
 	}))
@@ -82,19 +84,6 @@ func (config Config) check() error {
 type guard struct {
 	*Config
 	target *resource.Target
-}
-
-// inCharge is the last guard to have begun, which is that of the narrowest scope.
-var inCharge = stage.NewKey[*guard]("conditional")
-
-func (g *guard) begin(c *stage.Context) *response.Response {
-	inCharge.Set(c, g)
-	return nil
-}
-
-func (g *guard) isInCharge(c *stage.Context) bool {
-	chosen, _ := inCharge.Get(c)
-	return chosen == g
 }
 
 func isRead(method string) bool { return method == http.MethodGet || method == http.MethodHead }
@@ -129,7 +118,6 @@ func (g *guard) fit() {
 		header("If-Unmodified-Since", "The request goes ahead only if its target has not changed since.")
 	}
 	t.With(resource.Problem(http.StatusPreconditionFailed, "A condition of the request does not hold."))
-	use(callbacks.Before(stage.Request, g.begin))
 	if method != http.MethodDelete {
 		use(callbacks.Before(stage.Response, g.finish))
 	}

@@ -24,7 +24,7 @@ func showsTarget(method string, status int) bool {
 // finish tags the reply, and holds a read to its conditions.
 func (g *guard) finish(c *stage.Context) *response.Response {
 	r, reply := c.Request(), c.Response()
-	if !showsTarget(r.Method, cmp.Or(reply.Status, http.StatusOK)) || !g.isInCharge(c) {
+	if !showsTarget(r.Method, cmp.Or(reply.Status, http.StatusOK)) {
 		return nil
 	}
 	encoded, err := c.Encode(reply)

@@ -14,7 +14,7 @@ import (
 func (g *guard) compare(c *stage.Context, next stage.Func) *response.Response {
 	r := c.Request()
 	isConditional := r.Header["If-Match"] != nil || r.Header["If-None-Match"] != nil || r.Header["If-Unmodified-Since"] != nil
-	if !isConditional && !g.Required || !g.isInCharge(c) {
+	if !isConditional && !g.Required {
 		return next(c)
 	}
 	s, refusal := g.current(c)
@@ -59,7 +59,7 @@ func (g *guard) current(c *stage.Context) (state, *response.Response) {
 // the header compares it itself.
 func (g *guard) refuseConditions(c *stage.Context) *response.Response {
 	for _, name := range [...]string{"If-Match", "If-None-Match"} {
-		if c.Request().Header[name] == nil || !g.isInCharge(c) {
+		if c.Request().Header[name] == nil {
 			continue
 		}
 		if declared, _ := g.target.Headers(); !slices.Contains(declared, name) {
