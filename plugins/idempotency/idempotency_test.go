@@ -337,6 +337,8 @@ func TestMistakesStopTheBuild(t *testing.T) {
 	}
 	_, err := newShop(nil, idempotency.Config{}, resource.POST("early", "/early", testkit.OK).Edit(pipeline.MoveBefore(idempotency.Stage, stage.LoadRequest))).Build()
 	assert.ErrorContains(t, err, `"idempotency_key" needs "validate"`)
+	_, err = newShop(nil, idempotency.Config{}).Include(idempotency.New(idempotency.Config{})).Build()
+	assert.ErrorContains(t, err, `duplicate stage "idempotency_key"`)
 }
 
 func TestThePlanAndTheContractShowIt(t *testing.T) {
