@@ -66,12 +66,7 @@ func (c *Context) Shortcut() (Path, bool) {
 
 // RawBody returns the body as it was received, before decompression. It is safe to keep. It is nil
 // until load_request has run, and for a multipart or io.Reader payload, which is not held in memory.
-func (c *Context) RawBody() []byte {
-	if body := c.state().Body; body != nil {
-		return body.Raw
-	}
-	return nil
-}
+func (c *Context) RawBody() []byte { return c.state().Body.Raw() }
 
 // Form returns the text fields of a URL-encoded or multipart body, once load_request has run. It is
 // nil for any other body, and for a malformed one. Validation reads the same map, so a stage can
@@ -118,7 +113,7 @@ func (c *Context) ClientIP() netip.Addr { return c.state().ClientIP() }
 func (c *Context) Logger() *slog.Logger { return c.state().Logger() }
 
 // Status returns the status that was sent, or 0 before that.
-func (c *Context) Status() int { return c.state().Status }
+func (c *Context) Status() int { return int(c.state().Status) }
 
 // Size returns how many bytes of the reply's body were written.
 func (c *Context) Size() int64 { return c.state().Size }

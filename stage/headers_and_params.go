@@ -9,7 +9,9 @@ func headersAndParams(c *Context) *response.Response {
 		e.Input.ClearParams(s.Input())
 	}
 	holds, refusal := e.Input.BindParams(s.Request(), &s.Match, s.Input(), &e.Limits)
-	if s.Holds, s.ParamsBound = holds, true; refusal != nil {
+	findings := s.Findings()
+	findings.Holds, s.ParamsBound = holds, true
+	if s.SetFindings(findings); refusal != nil {
 		return from(HeadersAndParams, refusal.Response())
 	}
 	return nil

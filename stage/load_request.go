@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/praxis-go/praxis/internal/web/body"
+	"github.com/praxis-go/praxis/internal/web/exchange"
 	"github.com/praxis-go/praxis/internal/web/media"
 	"github.com/praxis-go/praxis/response"
 )
@@ -22,13 +23,13 @@ func loadRequest(c *Context) *response.Response {
 		return from(LoadRequest, response.Problem(http.StatusBadRequest, "this action takes no Content-Range; send the whole body"))
 	}
 	if s.Body != nil || !body.HasBody(r) { // a body can be read only once, so a rerun repeats the result
-		return s.Refusal
+		return s.Findings().Refusal
 	}
 	s.Body = new(body.Body)
 	if refusal := e.Input.Load(s.Body, s.Writer, r, &e.Limits); refusal != nil {
-		s.Refusal = from(LoadRequest, refusal.Response())
+		s.SetFindings(exchange.Findings{Refusal: from(LoadRequest, refusal.Response())})
 	}
-	return s.Refusal
+	return s.Findings().Refusal
 }
 
 func acceptable(accept, offers []string) bool {

@@ -8,7 +8,7 @@ func payload(c *Context) *response.Response {
 	if e.Input.Payload == nil {
 		return nil
 	}
-	if refusal := e.Input.BindPayload(s.Request(), s.Body, s.Input(), s.Holds, &e.Limits); refusal != nil {
+	if refusal := e.Input.BindPayload(s.Request(), s.Body, s.Input(), s.Findings().Holds, &e.Limits); refusal != nil {
 		return from(Payload, refusal.Response())
 	}
 	return nil

@@ -10,7 +10,8 @@ import (
 //
 //   - A node is only ever given the address of a value of its own Go type. The first comes from a
 //     reflect.Value. Each other is that plus the offset of a reflect.StructField, or an item of an
-//     array that reflect allocated, at an index below its capacity.
+//     array that reflect allocated, at an index below its capacity. A type without pointers may
+//     instead get zeroed and aligned bytes that nothing else uses.
 //   - at[T] is used only where the Go type has T's layout, which Build reads from its kind: a header
 //     for a slice, an address for a pointer, and an integer of the same size for an integer.
 //   - The bytes under a view are not written again while the view is in use.
@@ -32,6 +33,12 @@ func addressIn[T any](p *T) address { return address{unsafe.Pointer(p)} } //noli
 
 func (a address) plus(offset int) address { return address{unsafe.Add(a.p, offset)} } //nolint:gosec // see above
 
+// gapTo returns how many bytes lie before the next multiple of a power of two.
+func (a address) gapTo(alignment uintptr) int { return int(-uintptr(a.p) & (alignment - 1)) } //nolint:gosec // it is small
+
+// bytes returns memory that has no pointers as text, to compare it.
+func (a address) bytes(size int) string { return unsafe.String((*byte)(a.p), size) } //nolint:gosec // see above
+
 func (a address) isNil() bool { return a.p == nil }
 
 // pointer returns a *t.
@@ -41,4 +48,9 @@ func (a address) value(t reflect.Type) reflect.Value { return reflect.NewAt(t, a
 
 func at[T any](a address) *T { return (*T)(a.p) }
 
-func view(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b)) } //nolint:gosec // see above
+func view(b []byte) string {
+	if len(b) == 0 {
+		return "" // which points to no block
+	}
+	return unsafe.String(unsafe.SliceData(b), len(b)) //nolint:gosec // see above
+}

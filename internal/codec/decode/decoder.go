@@ -18,6 +18,8 @@ type Decoder struct {
 	rule.Report
 	// Holds has a bit for each condition on a parameter that is met.
 	Holds uint64
+	// Borrows tells that nobody will ever change the data that JSON is given, so strings need no copy.
+	Borrows bool
 
 	text    string
 	depth   int
@@ -53,7 +55,7 @@ func (d *Decoder) Release() {
 		clear(d.strangers[:cap(d.strangers)])
 		d.strangers = rule.Recycled(d.strangers)
 	}
-	d.text, d.Holds, d.unbound = "", 0, 0
+	d.text, d.Holds, d.Borrows, d.unbound = "", 0, false, 0
 	decoders.Put(d)
 }
 

@@ -2,6 +2,8 @@ package decode
 
 import (
 	"encoding/json"
+	"math"
+	"math/bits"
 	"reflect"
 	"slices"
 
@@ -14,7 +16,11 @@ import (
 type objectRules struct {
 	fields []field
 	names  scan.Names
-	closed bool // unknown properties are refused
+	// byHead has one more than the index of each field, from the slot of its name's first eight bytes on.
+	byHead     []uint16
+	shift      uint8
+	leastBytes int  // about what the required fields take in JSON
+	closed     bool // unknown properties are refused
 	// needed has the fields whose absence matters, and readOnly those that are emptied after they
 	// were checked.
 	needed, readOnly fieldSet
@@ -51,6 +57,22 @@ func newKey(name string) key {
 		k.masks[i/8] |= 0xff << (i % 8 * 8)
 	}
 	return k
+}
+
+func (o *objectRules) slotOf(head uint64) int {
+	return int(head * 0x9E3779B97F4A7C15 >> (o.shift & 63))
+} //nolint:gosec // it is shifted
+
+func (o *objectRules) indexHeads() {
+	size := bits.Len(uint(4*len(o.fields) + 1))
+	o.byHead, o.shift = make([]uint16, 1<<size), uint8(64-size) //nolint:gosec // it is at most 64
+	for i := range min(len(o.fields), math.MaxUint16) {
+		slot := o.slotOf(scan.Head(o.fields[i].key.text+"        ", 1))
+		for o.byHead[slot] != 0 {
+			slot = (slot + 1) & (len(o.byHead) - 1)
+		}
+		o.byHead[slot] = uint16(i + 1)
+	}
 }
 
 // fieldSet has a bit for each field of a struct.
@@ -90,10 +112,14 @@ func (c *Compiler) fillStruct(n *Node, src source, flat []*schema.Compiled) {
 		if own.required || own.fallback != "" || f.Tag.Conditions != nil {
 			o.needed.add(i)
 		}
+		if own.required {
+			o.leastBytes += len(own.key.text) + 2
+		}
 		if slices.ContainsFunc(below.schemas, func(s *schema.Compiled) bool { return s.ReadOnly }) {
 			o.readOnly.add(i)
 		}
 	}
+	o.indexHeads()
 	c.pending = append(c.pending, func() {
 		for i, f := range declared {
 			for _, cond := range f.Tag.Conditions {

@@ -1,7 +1,6 @@
 package decode
 
 import (
-	"reflect"
 	"strconv"
 
 	"github.com/praxis-go/praxis/internal/codec/gotype"
@@ -85,16 +84,13 @@ func (d *Decoder) setSlice(n *Node, p address, items slab, count int) {
 // checkList takes a list whose count is wrong, or whose items have to differ. It returns end.
 func (d *Decoder) checkList(n *Node, p address, count, start, end int) int {
 	unique := true
-	switch elem := n.elem; {
+	switch {
 	case !n.size.Fits(count):
 		n.size.Explain(&d.Report, start, count)
 	case n.kind == gotype.Array && count > n.typ.Len():
 		most, sent := n.typ.Len(), strconv.Itoa(count)
 		d.refuse(start, rule.Fault{Rule: "maxItems", Detail: "must have at most " + diag.Count(most, "item") + ", not " + sent, Bound: strconv.Itoa(most), Value: sent})
-	case n.kind == gotype.Slice && elem.kinds&scan.Null == 0 && elem.kind == gotype.String:
-		unique = allDiffer(d, *at[[]string](p), rule.HashText)
-	case n.kind == gotype.Slice && elem.kinds&scan.Null == 0 && elem.kind == gotype.Int && elem.typ.Size() == reflect.TypeFor[int64]().Size():
-		unique = allDiffer(d, *at[[]int64](p), rule.Hash)
+	case n.kind == gotype.Slice && d.plainlyDiffer(n, at[header](p)):
 	default:
 		k := d.token(start)
 		if k < 0 {
@@ -108,21 +104,33 @@ func (d *Decoder) checkList(n *Node, p address, count, start, end int) int {
 	return end
 }
 
-func allDiffer[T comparable](d *Decoder, items []T, hash func(T) uint64) bool {
-	if len(items) <= 8 {
-		for i := range items {
-			for _, earlier := range items[:i] {
-				if earlier == items[i] {
+// plainlyDiffer tells from their Go values that the items of a slice differ, for the types where equal
+// JSON gives equal bytes. False leaves it open.
+func (d *Decoder) plainlyDiffer(n *Node, items *header) bool {
+	kind, size := n.elem.kind, n.store.size
+	if kind != gotype.String && (!n.store.isFlat || size == 0 || kind != gotype.Int && kind != gotype.Uint && kind != gotype.Text) {
+		return false
+	}
+	item := func(i int) string {
+		if kind == gotype.String {
+			return *at[string](items.data.plus(i * size))
+		}
+		return items.data.plus(i * size).bytes(size)
+	}
+	if items.length <= 8 {
+		for i := range items.length {
+			for earlier := range i {
+				if item(earlier) == item(i) {
 					return false
 				}
 			}
 		}
 		return true
 	}
-	d.Spend(len(items))
-	seen := d.NewSet(len(items))
-	for i, item := range items {
-		if seen.Has(hash(item), i, func(other int) bool { return items[other] == item }) {
+	d.Spend(items.length)
+	seen := d.NewSet(items.length)
+	for i := range items.length {
+		if seen.Has(rule.HashText(item(i)), i, func(other int) bool { return item(other) == item(i) }) {
 			return false
 		}
 	}

@@ -9,7 +9,7 @@ import (
 // Small values share blocks, which saves an allocation each. A block belongs to one request and is
 // never reused, so a value that is kept holds on to its block and to nothing else.
 type memory struct {
-	block   []byte // for strings
+	block   []byte // for strings, and for a few values without pointers
 	slabs   []slab // by store.slot
 	growing header
 }
@@ -20,6 +20,8 @@ type store struct {
 	size  int
 	elem  reflect.Type
 	slice reflect.Type
+	// isFlat tells that the type has no pointers, so its values can lie among the strings.
+	isFlat bool
 }
 
 // slab is an array whose items from used on are still zero.
@@ -36,9 +38,25 @@ const (
 
 func (c *Compiler) storeOf(t reflect.Type) *store {
 	if c.stores[t] == nil {
-		c.stores[t] = &store{len(c.stores), int(t.Size()), t, reflect.SliceOf(t)} //nolint:gosec // it is the size of a Go value
+		c.stores[t] = &store{len(c.stores), int(t.Size()), t, reflect.SliceOf(t), isFlat(t)} //nolint:gosec // it is the size of a Go value
 	}
 	return c.stores[t]
+}
+
+func isFlat(t reflect.Type) bool {
+	switch t.Kind() {
+	case reflect.Array:
+		return isFlat(t.Elem())
+	case reflect.Struct:
+		for sf := range t.Fields() {
+			if !isFlat(sf.Type) {
+				return false
+			}
+		}
+		return true
+	default:
+		return t.Kind() <= reflect.Complex128
+	}
 }
 
 func (m *memory) release() {
@@ -56,9 +74,12 @@ func (d *Decoder) room(size, end int) []byte {
 }
 
 func (d *Decoder) newBlock(size, end int) {
-	left := max(len(d.text)-end, 0)
-	if size += min(left/2, maxStringBlock); size > 2*maxStringBlock {
-		size -= min(left/2, maxStringBlock) // a small string is not to keep a large one alive
+	spare := min(max(len(d.text)-end, 0)/2, maxStringBlock)
+	if d.Borrows {
+		spare = min(spare, 2*cap(d.block)+96)
+	}
+	if size <= maxStringBlock { // a small string is not to keep a large one alive
+		size += spare
 	}
 	d.Afford(size + size/8)
 	d.block = make([]byte, 0, size)
@@ -73,10 +94,19 @@ func (d *Decoder) keepBytes(text string, end int) []byte {
 }
 
 func (d *Decoder) keep(text string, end int) string {
-	if text == "" {
-		return ""
+	if d.Borrows {
+		return text
 	}
 	return view(d.keepBytes(text, end))
+}
+
+// carve takes zeroed and aligned memory from the block.
+func (d *Decoder) carve(size int) address {
+	const word = 8
+	free := d.room(size+word, len(d.text)/2)[:size+word]
+	skip := addressIn(&free[0]).gapTo(word)
+	d.block = d.block[:len(d.block)+skip+size]
+	return addressIn(&free[skip])
 }
 
 func (d *Decoder) slab(s *store) *slab {
@@ -106,6 +136,10 @@ func (s *store) shared(room, first int) int {
 
 // grow returns a new slab with room for want items, which were paid for, and starts with the given ones.
 func (d *Decoder) grow(s *store, items header, want int) slab {
+	if size := want * s.size; s.isFlat && items.length == 0 && size > 0 && size <= 64 {
+		d.Allocated -= int64(size) // the block is paid for
+		return slab{base: d.carve(size), room: want}
+	}
 	d.growing = items
 	addressIn(&d.growing).value(s.slice).Grow(want - items.length)
 	grown := slab{base: d.growing.data, room: d.growing.capacity}
@@ -119,6 +153,7 @@ func (d *Decoder) grow(s *store, items header, want int) slab {
 func (d *Decoder) extend(n *Node, from slab, count, start, i int) (slab, bool) {
 	s, items := n.store, header{length: count, capacity: count}
 	want := max(s.shared(from.room, 0), min(4, maxSharedSlab/max(s.size, 1)))
+	want = min(want, 1+(len(d.text)-i)/(2+n.elem.object.leastBytes))
 	if count > 0 {
 		items.data = from.base.plus(from.used * s.size)
 		guess := int(int64(count) * int64(len(d.text)-start) / int64(i-start))

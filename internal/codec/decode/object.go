@@ -25,14 +25,26 @@ func Field(v reflect.Value, index []int) reflect.Value {
 	return v
 }
 
-// isAt reports whether the text has k at i. Near the end it may say no.
-func (k *key) isAt(text string, i int) bool {
-	if i < 0 || i+16 > len(text) {
-		return false
+// starts reports whether k is at the start of text, whose first two words are given.
+func (k *key) starts(text string, first, second uint64) bool {
+	return (first&k.masks[0]^k.words[0])|(second&k.masks[1]^k.words[1]) == 0 && (len(k.text) <= 16 || strings.HasPrefix(text, k.text))
+}
+
+// keyAt returns the field whose key text starts with, or -1. It may miss one near the end. Clients tend
+// to keep an order, so the expected field is tried first.
+func (o *objectRules) keyAt(text string, expected int) int {
+	if len(text) < 16 {
+		return -1
 	}
-	text = text[i:]
-	return (scan.Word(text, 0)&k.masks[0]^k.words[0])|(scan.Word(text, 8)&k.masks[1]^k.words[1]) == 0 &&
-		(len(k.text) <= 16 || strings.HasPrefix(text, k.text))
+	first, second := scan.Word(text, 0), scan.Word(text, 8)
+	if uint(expected) < uint(len(o.fields)) && o.fields[expected].key.starts(text, first, second) {
+		return expected
+	}
+	for slot := o.slotOf(scan.Head(text, 1)); ; slot = (slot + 1) & (len(o.byHead) - 1) {
+		if k := int(o.byHead[slot]) - 1; k < 0 || o.fields[k].key.starts(text, first, second) {
+			return k
+		}
+	}
 }
 
 // stranger is a member that names no field.
@@ -43,6 +55,9 @@ type stranger struct {
 
 func (d *Decoder) object(n *Node, p address, start int) int {
 	text, o, i := d.text, &n.object, d.enter(start)
+	if i == scan.Bad {
+		return i
+	}
 	var few [2]uint64
 	seen := fieldSet(few[:])
 	if len(o.needed) > len(few) {
@@ -52,7 +67,7 @@ func (d *Decoder) object(n *Node, p address, start int) int {
 	count, strangers := 0, len(d.strangers)
 	for k, more := 0, scan.At(text, i) != '}'; more; k, count = k+1, count+1 {
 		var name string
-		if k < len(o.fields) && o.fields[k].key.isAt(text, i) { // clients tend to keep an order
+		if k = o.keyAt(text[i:], k); k >= 0 {
 			i = scan.Space(text, i+len(o.fields[k].key.text))
 		} else if name, i = d.name(i); i == scan.Bad {
 			return i

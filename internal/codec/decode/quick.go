@@ -174,10 +174,29 @@ func putInt(p address, bytes uint8, value int64) {
 	}
 }
 
-// SetPlain stores the text of a parameter in v, and reports whether it could do so the quick way.
-// If not, [Decoder.Scalar] has to.
-func (n *Node) SetPlain(text string, v reflect.Value) bool {
-	switch p := addressOf(v); n.op {
+// Plain is the quick way for a parameter, into one field of one input type.
+type Plain struct {
+	node   *Node // nil if there is none
+	input  reflect.Type
+	offset int
+}
+
+// Plain returns the quick way to the field of input at index, which n decodes.
+func (c *Compiler) Plain(n *Node, input reflect.Type, index []int) Plain {
+	if offset, hops := c.way(input, index); hops == nil {
+		return Plain{n, input, offset}
+	}
+	return Plain{}
+}
+
+// Set stores the text of a parameter in input, and reports whether it could. If not, [Decoder.Scalar]
+// has to.
+func (p *Plain) Set(input reflect.Value, text string) bool {
+	return p.node != nil && input.Type() == p.input && p.node.setPlain(text, addressOf(input).plus(p.offset))
+}
+
+func (n *Node) setPlain(text string, p address) bool {
+	switch n.op {
 	case sizedString, checkedString:
 		if isASCII(text) && n.text.Passes(nil, text, 0) {
 			*at[string](p) = text

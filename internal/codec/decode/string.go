@@ -19,9 +19,6 @@ func (d *Decoder) stringAt(i int) (value string, form scan.Form, end int) {
 	if scan.At(d.text, i) != '"' {
 		return "", 0, scan.Bad
 	}
-	if end = scan.PlainEnd(d.text, i+1); scan.At(d.text, end) == '"' {
-		return d.text[i+1 : end], 0, end + 1
-	}
 	if end, form = scan.StringEnd(d.text, i); end == scan.Bad {
 		return "", 0, end
 	}

@@ -31,7 +31,7 @@ func (d *Decoder) Scalar(n *Node, text string, v reflect.Value) {
 		n, v = n.elem, d.unwrap(n, addressOf(v)).value(n.elem.typ)
 	}
 	switch w := &d.rewriter; {
-	case n.SetPlain(text, v):
+	case n.setPlain(text, addressOf(v)):
 	case !utf8.ValidString(text):
 		d.Refuse(rule.Fault{Rule: "encoding", Detail: "is not valid UTF-8"})
 	default:

@@ -14,8 +14,7 @@ var seed = maphash.MakeSeed()
 // HashText returns a hash for a [Set].
 func HashText(text string) uint64 { return maphash.String(seed, text) }
 
-// Hash returns a hash for a [Set].
-func Hash[T comparable](value T) uint64 { return maphash.Comparable(seed, value) }
+func mix(a, b uint64) uint64 { return maphash.Comparable(seed, [2]uint64{a, b}) }
 
 // Set tells whether a value was seen before. It holds the values' numbers, not the values. One Set
 // of a report is in use at a time.
@@ -65,15 +64,15 @@ func (d *Document) hash(k int) uint64 {
 	switch d.Spend(1); t.Kind {
 	case scan.Number:
 		n, _ := ParseDecimal(d.Value(k))
-		h := uint64(n.point*2 + n.sign()) //nolint:gosec // any bits will do
+		h := uint64(1)
 		for i := range len(n.digits) {
 			if n.digits[i] != '.' {
 				if h = h<<4 | uint64(n.digits[i]&15); h >= 1<<60 {
-					h = Hash(h) >> 32
+					h = mix(h, 0) >> 16
 				}
 			}
 		}
-		return Hash([2]uint64{h, uint64(n.point)}) //nolint:gosec // any bits will do
+		return mix(h, uint64(n.point*4+n.sign())) //nolint:gosec // any bits will do
 	case scan.Array, scan.Object:
 	default:
 		d.Steps += int64(t.End-t.Start) / 64
@@ -85,9 +84,9 @@ func (d *Document) hash(k int) uint64 {
 	}
 	for j, end := k+1, d.Next(k); j < end; j = d.Next(j) {
 		if t.Kind == scan.Array {
-			h = Hash([2]uint64{h, d.hash(j)})
+			h = mix(h, d.hash(j))
 		} else {
-			h, j = h+Hash([2]uint64{d.hash(j), d.hash(j + 1)}), j+1
+			h, j = h+mix(d.hash(j), d.hash(j+1)), j+1
 		}
 	}
 	h += uint64(t.Kind)

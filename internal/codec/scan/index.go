@@ -77,7 +77,7 @@ func (x *Index) Read(text string, i, depth int, afford func(bytes int) bool) (in
 		switch {
 		case t.Kind == String:
 			if end = PlainEnd(text, i+1) + 1; At(text, end-1) != '"' {
-				end, t.Form = StringEnd(text, i)
+				end, t.Form = StringEnd(text, end-2)
 			}
 		case isName:
 		case t.Kind&(Array|Object) == 0:

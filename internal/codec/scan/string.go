@@ -39,8 +39,15 @@ func PlainEnd(text string, i int) int {
 	return i
 }
 
+// Head returns the eight bytes at i, less those from the first that would end a plain string.
+func Head(text string, i int) uint64 {
+	w := Word(text, i)
+	stops := specials(w)
+	return w & (stops&-stops>>7 - 1)
+}
+
 // StringEnd reads the string whose opening quote is at start. It has to be valid UTF-8, though an
-// escape may be half of a surrogate pair.
+// escape may be half of a surrogate pair. Start may also be a later byte, if it is plain ASCII that far.
 func StringEnd(text string, start int) (end int, form Form) {
 	var seen uint64 // the bytes so far, or-ed together
 	for i := start + 1; i < len(text); {

@@ -138,7 +138,8 @@ func (c *compilation) addParam(f gotype.Field, in, tag string) {
 		c.fail(f.Label, "%s", problem)
 	}
 	if p.node != nil {
-		p.List, p.Object, p.plainDefault = p.node.IsList(), p.node.IsObject(), plainDefault(&p)
+		p.List, p.Object, p.plain = p.node.IsList(), p.node.IsObject(), c.Plain(p.node, c.t, f.Index)
+		p.plainDefault = plainDefault(&p, c.t)
 	}
 	if in == gotype.InQuery {
 		c.query = append(c.query, len(c.Params))

@@ -27,6 +27,7 @@ type Param struct {
 	capture      int
 	node         *decode.Node
 	fallback     string // as JSON
+	plain        decode.Plain
 	plainDefault string
 	requiredIf   []requirement
 }
@@ -34,18 +35,19 @@ type Param struct {
 // slot gathers what was sent for one parameter.
 type slot struct {
 	text    string
-	count   int
 	entries []decode.Entry // for a list or an object
-	fault   string         // why it cannot be read
+	count   int32
+	isFault bool // text says why it cannot be read
 	present bool
 }
 
 func (s *slot) isSingle() bool {
-	return s.count == 1 && s.entries == nil && s.fault == "" && s.text != ""
+	return s.count == 1 && s.entries == nil && !s.isFault && s.text != ""
 }
 
 func (s *slot) add(d *onDemand, p *Param, text string) {
 	switch {
+	case s.isFault:
 	case !p.List && !p.Object:
 		s.text = text
 		s.count++
@@ -69,10 +71,10 @@ func (s *slot) addEntry(d *onDemand, brackets, text string) {
 }
 
 // plainDefault returns the text of a default that needs no decoder, or "".
-func plainDefault(p *Param) string {
+func plainDefault(p *Param, input reflect.Type) string {
 	text := p.fallback
 	_ = json.Unmarshal([]byte(text), &text) // it stays as it is unless it is a string
-	if !p.node.SetPlain(text, reflect.New(p.field.Type).Elem()) {
+	if !p.plain.Set(reflect.New(input).Elem(), text) {
 		return ""
 	}
 	return text
@@ -95,8 +97,10 @@ func (in *Input) BindParams(r *http.Request, match *route.Match, input any, limi
 	v := reflect.ValueOf(input).Elem()
 	for i := range in.Params {
 		p, s := &in.Params[i], &slots[i]
-		p.gather(&d, r, match, s)
-		if s.present = s.isSingle() && p.node.SetPlain(s.text, decode.Field(v, p.field.Index)); !s.present {
+		if p.In != gotype.InQuery {
+			p.gather(&d, r, match, s)
+		}
+		if s.present = s.isSingle() && p.plain.Set(v, s.text); !s.present {
 			p.bind(&d, s, v)
 		}
 	}
@@ -152,22 +156,22 @@ func (p *Param) gather(d *onDemand, r *http.Request, match *route.Match, s *slot
 		if cookie, err := r.Cookie(p.key); err == nil { // of several, the first has the closest path
 			s.add(d, p, cookie.Value)
 		} else if body.CountCookies(r, p.key) > 0 {
-			s.fault = "has characters that a cookie cannot hold; percent-encode them"
+			s.text, s.isFault = "has characters that a cookie cannot hold; percent-encode them", true
 		}
 	}
 }
 
 func (p *Param) bind(decoder *onDemand, s *slot, input reflect.Value) {
-	if s.count == 0 && s.entries == nil && s.fault == "" && !p.Required &&
-		(p.fallback == "" || p.plainDefault != "" && p.node.SetPlain(p.plainDefault, decode.Field(input, p.field.Index))) {
+	if s.count == 0 && s.entries == nil && !s.isFault && !p.Required &&
+		(p.fallback == "" || p.plainDefault != "" && p.plain.Set(input, p.plainDefault)) {
 		return
 	}
 	d := decoder.get()
 	defer d.Name(len(d.Faults), p.In, p.Name)
 	s.present = true
 	switch {
-	case s.fault != "":
-		d.Refuse(rule.Fault{Rule: "encoding", Detail: s.fault})
+	case s.isFault:
+		d.Refuse(rule.Fault{Rule: "encoding", Detail: s.text})
 	case s.count > 1 || s.count == 1 && s.entries != nil:
 		d.Refuse(rule.Duplicate)
 	case s.count == 1 && !p.node.IsAbsent(s.text):

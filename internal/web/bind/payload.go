@@ -30,6 +30,7 @@ type Payload struct {
 
 	index      []int
 	stream     bool
+	takesParts bool
 	node       *decode.Node
 	fallback   string
 	decoders   map[string]DecodeFunc
@@ -66,6 +67,7 @@ func (c *compilation) addPayload(f gotype.Field) {
 			c.fail(f.Label, "a form has named fields, so the payload has to be a struct or a map, not %s", f.Type)
 		}
 	}
+	p.takesParts = p.accepts(media.Multipart) && c.Decoders[media.Multipart] == nil
 	if hasFiles && !slices.Contains(p.MediaTypes, media.Multipart) {
 		c.fail(f.Label, "has files, so the action has to accept %s", media.Multipart)
 	}
@@ -111,19 +113,19 @@ func (p *Payload) accepts(mediaType string) bool {
 
 // Load takes in the body of r, in the way that the payload needs it.
 func (in *Input) Load(sent *body.Body, w http.ResponseWriter, r *http.Request, limits *body.Limits) *Refusal {
-	p, mediaType, mode := in.Payload, body.MediaType(r), body.Whole
+	p, mode := in.Payload, body.Whole
 	switch {
 	case p == nil:
 	case p.stream:
 		mode = body.Unread
-	case mediaType == media.Multipart && p.node != nil && p.decoders[mediaType] == nil && p.accepts(mediaType):
+	case p.takesParts && body.MediaType(r) == media.Multipart:
 		mode = body.Parts
 	}
 	err := sent.Load(w, r, mode, limits)
 	if err == nil {
 		return nil
 	}
-	if p != nil && !p.accepts(mediaType) { // that is the first thing to mend
+	if mediaType := body.MediaType(r); p != nil && !p.accepts(mediaType) { // that is the first thing to mend
 		return p.unsupported(mediaType, nil)
 	}
 	return Refuse(err)
@@ -173,7 +175,7 @@ func (p *Payload) bind(d *decode.Decoder, mediaType string, sent *body.Body, v r
 	case sent.IsEmpty():
 		p.bindAbsent(d, mediaType, v)
 	case p.stream:
-		v.Set(reflect.ValueOf(sent.Stream))
+		v.Set(reflect.ValueOf(sent.Stream()))
 	case p.node == nil:
 		v.SetBytes(sent.Data)
 	case decoder != nil:
@@ -185,6 +187,7 @@ func (p *Payload) bind(d *decode.Decoder, mediaType string, sent *body.Body, v r
 		if err != nil {
 			return err
 		}
+		d.Borrows = sent.Lend()
 		d.JSON(p.node, text, v)
 	}
 	return nil

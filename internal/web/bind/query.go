@@ -23,7 +23,7 @@ func (in *Input) gatherQuery(d *onDemand, query string, slots []slot) {
 			d.get().Refuse(rule.Fault{In: gotype.InQuery, At: diag.Cut(name, d.limits.Echo), Rule: "encoding", Detail: fault})
 		case i < 0:
 		case fault != "":
-			slots[i].fault = fault
+			slots[i].text, slots[i].isFault = fault, true
 		case rest == "" || rest == "[]":
 			slots[i].add(d, &in.Params[i], value)
 		default:

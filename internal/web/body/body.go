@@ -23,17 +23,38 @@ const (
 	Unread             // as a stream
 )
 
-// Body is what was taken in.
+// Body is what was taken in. A nil Body is an empty one.
 type Body struct {
-	// Raw is the bytes as received, and Data the same after decompression. Both are nil unless
-	// the mode was Whole.
-	Raw, Data []byte
-	// Stream is set when the mode was Unread.
-	Stream io.Reader
-
+	// Data is the whole body after decompression. It is nil unless the mode was Whole.
+	Data        []byte
 	contentType string
-	source      source
-	form        *Form
+	extra       *extras
+	pending     bool // reading it whole failed, so some may still be on the connection
+	sharing     sharing
+}
+
+// extras is what a plain JSON body does without.
+type extras struct {
+	gzipped []byte    // as received, where Data is not
+	stream  io.Reader // when the mode was Unread
+	source  source    // unless the mode was Whole
+	form    *Form
+}
+
+// sharing tells who has Data. The decoder's strings can be parts of it only if no user code can change it.
+type sharing uint8
+
+const (
+	withNobody sharing = iota
+	withUser
+	withStrings
+)
+
+func (b *Body) more() *extras {
+	if b.extra == nil {
+		b.extra = new(extras)
+	}
+	return b.extra
 }
 
 // HasBody reports whether r may have a body.
@@ -64,8 +85,7 @@ func (b *Body) Load(w http.ResponseWriter, r *http.Request, mode Mode, limits *L
 	if mode == Whole {
 		limit = limits.Body
 	}
-	b.contentType = contentTypeOf(r)
-	b.source.open(w, r, limit, limits.Stall, mode == Unread)
+	b.contentType, b.pending = contentTypeOf(r), true
 	gzipped, err := isGzipped(r.Header)
 	switch {
 	case r.ContentLength > limit:
@@ -73,37 +93,73 @@ func (b *Body) Load(w http.ResponseWriter, r *http.Request, mode Mode, limits *L
 	case err != nil:
 		return err
 	case mode == Whole:
-		return b.loadWhole(gzipped, limit)
+		var whole source
+		whole.open(w, r, limit, limits.Stall, false)
+		return b.loadWhole(&whole, gzipped)
 	}
-	var stream io.Reader = &b.source
+	extra := b.more()
+	extra.source.open(w, r, limit, limits.Stall, mode == Unread)
+	var stream io.Reader = &extra.source
 	if gzipped {
 		stream = unzip(stream, limit)
 	}
 	if mode == Unread {
-		b.Stream = stream
+		extra.stream = stream
 		return nil
 	}
-	b.form = &Form{}
-	b.form.err = b.form.readParts(stream, b.parameter("boundary"), limits)
-	return b.form.err
+	extra.form = &Form{}
+	extra.form.err = extra.form.readParts(stream, b.parameter("boundary"), limits)
+	return extra.form.err
+}
+
+// Stream returns the body of the mode Unread, or nil.
+func (b *Body) Stream() io.Reader {
+	if b == nil || b.extra == nil {
+		return nil
+	}
+	return b.extra.stream
+}
+
+// Raw returns the bytes as received, for user code to keep. It is nil unless the mode was Whole.
+func (b *Body) Raw() []byte {
+	switch {
+	case b == nil:
+		return nil
+	case b.extra != nil && b.extra.gzipped != nil:
+		return b.extra.gzipped
+	case b.sharing == withStrings:
+		b.Data = slices.Clip(bytes.Clone(b.Data))
+	}
+	b.sharing = withUser
+	return b.Data
+}
+
+// Lend reports whether decoded strings may be parts of Data. A kept string then keeps the whole body,
+// so that is for a small one.
+func (b *Body) Lend() bool {
+	if b.sharing == withNobody && len(b.Data) <= believed {
+		b.sharing = withStrings
+	}
+	return b.sharing == withStrings
 }
 
 // Received returns the body as it was sent, for a handler that takes over r. What is still on the
 // connection is read within the limits of an upload. The caller closes b.
 func (b *Body) Received(w http.ResponseWriter, r *http.Request, limits *Limits) io.ReadCloser {
-	if b.Raw != nil {
-		return io.NopCloser(bytes.NewReader(b.Raw))
+	if raw := b.Raw(); raw != nil {
+		return io.NopCloser(bytes.NewReader(raw))
 	}
-	if b.source.r == nil {
-		b.source.open(w, r, limits.Upload, limits.Stall, true)
+	if b.more().source.r == nil {
+		b.extra.source.open(w, r, limits.Upload, limits.Stall, true)
 	}
-	return io.NopCloser(&b.source)
+	return io.NopCloser(&b.extra.source)
 }
 
-func (b *Body) loadWhole(gzipped bool, limit int64) (err error) {
-	b.Raw, err = readAll(&b.source, b.source.declared)
-	if b.Data = b.Raw; err == nil && gzipped && len(b.Raw) > 0 {
-		b.Data, err = readAll(unzip(bytes.NewReader(b.Raw), limit), 0)
+func (b *Body) loadWhole(from *source, gzipped bool) (err error) {
+	b.Data, err = readAll(from.Read, from.declared)
+	if b.pending = err != nil; err == nil && gzipped && len(b.Data) > 0 {
+		b.more().gzipped = b.Data
+		b.Data, err = readAll(unzip(bytes.NewReader(b.Data), from.limit).Read, 0)
 	}
 	return err
 }
@@ -112,14 +168,14 @@ func (b *Body) loadWhole(gzipped bool, limit int64) (err error) {
 const believed = 4 << 10
 
 // readAll returns a slice of about the size that was read, whatever length the client declared.
-func readAll(r io.Reader, declared int64) ([]byte, error) {
+func readAll(read func([]byte) (int, error), declared int64) ([]byte, error) {
 	if declared > 0 && declared < believed {
-		data, err := readInto(make([]byte, 0, declared+1), r) // with room for the read that finds the end
+		data, err := readInto(make([]byte, 0, declared+1), read) // with room for the read that finds the end
 		return slices.Clip(data), err
 	}
 	buf := buffer.Get()
 	defer buf.Release()
-	data, err := readInto(buf.B, r)
+	data, err := readInto(buf.B, read)
 	if err != nil {
 		return nil, err
 	}
@@ -127,12 +183,12 @@ func readAll(r io.Reader, declared int64) ([]byte, error) {
 	return slices.Clip(bytes.Clone(data)), nil
 }
 
-func readInto(data []byte, r io.Reader) ([]byte, error) {
+func readInto(data []byte, read func([]byte) (int, error)) ([]byte, error) {
 	for {
 		if len(data) == cap(data) {
 			data = slices.Grow(data, max(len(data), 512))
 		}
-		n, err := r.Read(data[len(data):cap(data)])
+		n, err := read(data[len(data):cap(data)])
 		if data = data[:len(data)+n]; err == io.EOF {
 			return data, nil
 		} else if err != nil {
@@ -141,13 +197,18 @@ func readInto(data []byte, r io.Reader) ([]byte, error) {
 	}
 }
 
-// IsEmpty reports whether no byte of a body was sent. A nil Body is empty.
+// IsEmpty reports whether no byte of a body was sent.
 func (b *Body) IsEmpty() bool {
-	return b == nil || len(b.Data) == 0 && b.Stream == nil && b.source.read == 0
+	return b == nil || len(b.Data) == 0 && (b.extra == nil || b.extra.stream == nil && b.extra.source.read == 0 && b.extra.gzipped == nil)
 }
 
 // IsPending reports whether part of the body may still be on the connection.
-func (b *Body) IsPending() bool { return b == nil || !b.source.ended.Load() }
+func (b *Body) IsPending() bool {
+	if b == nil || b.extra == nil || b.extra.source.r == nil {
+		return b == nil || b.pending
+	}
+	return !b.extra.source.ended.Load()
+}
 
 // Text returns Data as UTF-8, by its byte-order mark or its declared character set.
 func (b *Body) Text() ([]byte, error) { return toUTF8(b.Data, b.parameter("charset")) }
@@ -166,33 +227,33 @@ func parameter(contentType, name string) string {
 
 // Form returns the fields of a URL-encoded or multipart body, or nil for any other.
 func (b *Body) Form(limits *Limits) (*Form, error) {
-	if b.IsEmpty() || b.Stream != nil {
+	if b.IsEmpty() || b.Stream() != nil {
 		return nil, nil
 	}
-	if b.form == nil {
+	if b.extra == nil || b.extra.form == nil {
 		switch form := new(Form); media.Essence(b.contentType) {
 		case media.Form:
-			b.form, form.err = form, form.readEncoded(string(b.Data), b.parameter("charset"), limits)
+			b.more().form, form.err = form, form.readEncoded(string(b.Data), b.parameter("charset"), limits)
 		case media.Multipart:
-			b.form = form
+			b.more().form = form
 			form.err = form.readParts(bytes.NewReader(b.Data), b.parameter("boundary"), limits)
 		default:
 			return nil, nil
 		}
 	}
-	return b.form, b.form.err
+	return b.extra.form, b.extra.form.err
 }
 
 // Close lets go of the connection, and removes what the body put on disk.
 func (b *Body) Close() error {
-	if b == nil {
+	if b == nil || b.extra == nil {
 		return nil
 	}
-	if lent, ok := b.source.conn.(*lentConn); ok {
+	if lent, ok := b.extra.source.conn.(*lentConn); ok {
 		lent.takeBack()
 	}
-	if b.form == nil {
+	if b.extra.form == nil {
 		return nil
 	}
-	return b.form.spool.close()
+	return b.extra.form.spool.close()
 }

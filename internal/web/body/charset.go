@@ -15,6 +15,7 @@ import (
 // is left as it is.
 func toUTF8(text []byte, charset string) ([]byte, error) {
 	switch {
+	case len(text) > 0 && text[0] < 0xef:
 	case bytes.HasPrefix(text, []byte("\xef\xbb\xbf")):
 		return text[3:], nil
 	case bytes.HasPrefix(text, []byte("\xff\xfe")):

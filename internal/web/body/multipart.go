@@ -68,7 +68,7 @@ func malformed(body io.Reader, err error) error {
 }
 
 func (f *Form) readText(part *multipart.Part, room *int64) error {
-	text, err := readAll(io.LimitReader(part, max(*room, *room+1)), 0)
+	text, err := readAll(io.LimitReader(part, max(*room, *room+1)).Read, 0)
 	if *room -= int64(len(text)); err != nil {
 		return err
 	}
@@ -99,7 +99,7 @@ type spool struct {
 func (s *spool) store(r io.Reader) (io.ReaderAt, int64, error) {
 	var chunks [][]byte
 	for size := int64(0); size <= s.memory; {
-		chunk, err := readAll(io.LimitReader(r, 64<<10), 0)
+		chunk, err := readAll(io.LimitReader(r, 64<<10).Read, 0)
 		if err != nil {
 			return nil, 0, err
 		}

@@ -63,10 +63,27 @@ type incoming struct {
 
 	Match route.Match // by routing
 
-	Body    *body.Body         // by load_request; nil until then, and if there is none
-	Refusal *response.Response // by load_request, for a rerun to repeat
+	Body  *body.Body // by load_request; nil until then, and if there is none
+	input any        // by the validate stages
+}
 
-	input       any    // by the validate stages
-	Holds       uint64 // by headers_and_params: the conditions on parameters that are met
-	ParamsBound bool   // by headers_and_params
+// Findings is what the built-in stages keep for one another, and for a rerun.
+type Findings struct {
+	Refusal *response.Response // by load_request
+	Holds   uint64             // by headers_and_params: the conditions on parameters that are met
+}
+
+// Findings returns them. They are zero in a plain request.
+func (s *State) Findings() Findings {
+	if s.extra == nil {
+		return Findings{}
+	}
+	return s.extra.findings
+}
+
+// SetFindings replaces them.
+func (s *State) SetFindings(f Findings) {
+	if f != s.Findings() {
+		s.more().findings = f
+	}
 }

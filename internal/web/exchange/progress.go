@@ -31,11 +31,13 @@ func (s *State) Abort(cause error, origin *Place) *response.Response {
 	return s.Cut(response.Error(response.Errorf(http.StatusInternalServerError, "%w", cause)), origin)
 }
 
-// progress is how far the pipeline has come. Only its run loop writes it.
+// progress is how far the pipeline has come. Its run loop writes the pointers.
 type progress struct {
 	// Shortcut is the shortcut in force, and Origin the step that made it.
 	Shortcut *response.Response
 	Origin   *Place
 	// LastNext is the around callback whose next returned last.
 	LastNext *Place
+	// These two stages start afresh when they run again.
+	ParamsBound, actionRan bool
 }

@@ -19,15 +19,14 @@ const StatusClientGone = 499
 type outgoing struct {
 	Writer http.ResponseWriter
 
-	reply     *response.Response
-	result    response.Response // spares the common reply an allocation
-	actionRan bool
+	reply  *response.Response
+	result response.Response // spares the common reply an allocation
 
 	// The rest is the response stage's.
 	Sent        bool      // the status is written
 	Complete    bool      // so is the whole body
 	Aborted     bool      // the connection is to be broken; see Break
-	Status      int       // as sent
+	Status      int32     // as sent
 	Size        int64     // of the body, as sent
 	contentType [1]string // spares the header an allocation
 }

@@ -237,7 +237,7 @@ func (a attempt) commit(status int) {
 	if status != http.StatusSwitchingProtocols {
 		s.abandonBody()
 	}
-	s.Sent, s.Status = true, status
+	s.Sent, s.Status = true, int32(status) //nolint:gosec // net/http takes three digits
 	s.Writer.WriteHeader(status)
 }
 
@@ -263,7 +263,7 @@ func (s *State) SendLastResort() {
 	s.Writer.Header().Set("Content-Type", media.Problem)
 	s.Writer.Header().Del("Content-Length")
 	s.Sent, s.Complete, s.Status = true, true, http.StatusInternalServerError
-	s.Writer.WriteHeader(s.Status)
+	s.Writer.WriteHeader(http.StatusInternalServerError)
 	if s.received.Method != http.MethodHead {
 		n, _ := s.Writer.Write([]byte(`{"type":"about:blank","title":"Internal Server Error","status":500}`))
 		s.Size = int64(n)

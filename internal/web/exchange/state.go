@@ -24,9 +24,10 @@ type State struct {
 	extra *extras
 }
 
-// extras is the state that a plain request does without. Its two halves share one allocation.
+// extras is the state that a plain request does without. Its parts share one allocation.
 type extras struct {
 	carried
+	findings Findings
 	replyNotes
 }
 

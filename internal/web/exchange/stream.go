@@ -126,7 +126,7 @@ func (a attempt) sendStream(body content.Stream) *response.Response {
 	ctx, cancel := s.outlive()
 	defer cancel()
 	defer context.AfterFunc(s.Endpoint.App.Stopping, cancel)()
-	if s.Body != nil && s.Body.Stream != nil { // the stream may answer the payload as it arrives
+	if s.Body.Stream() != nil { // the stream may answer the payload as it arrives
 		_ = http.NewResponseController(s.Writer).EnableFullDuplex() // HTTP/2 always is
 	}
 	w.flushes = true

@@ -65,21 +65,27 @@ func NewTable(routes []Route) *Table {
 
 func (t *Table) add(tr *tree, method string, p Pattern, index int) {
 	tr.router.Handle(method, p.routed, func(w http.ResponseWriter, _ *http.Request, _ httprouter.Params) {
-		w.(*Match).Route = index
+		w.(finder).match.Route = index
 	})
 	if !slices.Contains(t.methods, method) {
 		t.methods = append(t.methods, method)
 	}
 }
 
-// Match is a route that was found. It poses as a ResponseWriter, because calling the handle is the
-// only way to ask httprouter which route it chose.
+// Match is a route that was found.
 type Match struct {
-	http.ResponseWriter // always nil
 	// Route is the index in the list that the table was made from.
 	Route    int
 	captures httprouter.Params
 }
+
+// finder poses as a ResponseWriter, because calling the handle is the only way to ask httprouter which
+// route it chose.
+type finder struct{ match *Match }
+
+func (finder) Header() http.Header       { return nil }
+func (finder) Write([]byte) (int, error) { return 0, http.ErrBodyNotAllowed }
+func (finder) WriteHeader(int)           {}
 
 // Capture returns the unescaped value of the route's i-th parameter.
 func (m *Match) Capture(i int) string {
@@ -102,7 +108,7 @@ func (t *Table) Find(method string, path Path, m *Match) bool {
 			last.Value = last.Value[1:]
 		}
 		m.captures = captures
-		handle(m, nil, nil)
+		handle(finder{m}, nil, nil)
 		return true
 	}
 	return false
