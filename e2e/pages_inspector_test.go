@@ -31,7 +31,7 @@ func TestTheInspectorShowsPraxisdsRequests(t *testing.T) {
 	contractCall{target: "/_praxis", header: []string{"X-Forwarded-For", "192.0.2.1"}, want: 403}.send(t, base)
 	tab := pagesOpen(t, base+"/_praxis")
 	tab.shows("#requests", "No requests yet")
-	tab.shows("#graph .callback > .title", "around transaction resource orders orders.go:")
+	tab.shows("#graph .callback > .title", "around hang_up resource orders orders.go:", "around transaction resource orders orders.go:")
 
 	for _, call := range []contractCall{
 		{target: "/healthz", want: 200},
@@ -54,7 +54,7 @@ func TestTheInspectorShowsPraxisdsRequests(t *testing.T) {
 	tab.do(chromedp.Click(chromedp.CSS(".request:nth-child(3)")))
 	tab.shows("#detail-head", "^400 Shortcut by validate.payload")
 	tab.shows(".row.shortcut", `^payload shortcut 400 [\d.]+ [µm]?s$`)
-	tab.shows(".row.skipped .label", "^action$", "^around transaction$", "^run$")
+	tab.shows(".row.skipped .label", "^action$", "^around hang_up$", "^around transaction$", "^run$")
 	tab.shows(".node.shortcut", "^payload shortcut 400$")
 	tab.screenshot("inspector")
 

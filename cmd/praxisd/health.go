@@ -15,8 +15,8 @@ type Health struct {
 
 func healthResource(db *store) *resource.Resource {
 	check := func(c *stage.Context, _ *struct{}) (Health, error) {
-		if err := db.readers.PingContext(c.Context()); err != nil {
-			return Health{}, response.Errorf(http.StatusServiceUnavailable, "ping the database: %w", err)
+		if err := db.readers.QueryRowContext(c.Context(), `SELECT EXISTS (SELECT 1 FROM orders)`).Scan(new(bool)); err != nil {
+			return Health{}, response.Errorf(http.StatusServiceUnavailable, "read the orders: %w", err)
 		}
 		return Health{Status: "ok"}, nil
 	}

@@ -28,6 +28,7 @@ func ordersResource(db *store) *resource.Resource {
 		resource.DELETE("delete", "/{id}", o.delete).With(resource.Summary("Delete an order"), missing),
 	).
 		Include(tenanted()).
+		Use(callbacks.AroundAction(hangUp).Named("hang_up")).
 		Use(callbacks.AroundAction(db.transaction).Named("transaction").Only("create", "update", "delete"))
 }
 

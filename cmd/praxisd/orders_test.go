@@ -129,3 +129,11 @@ func TestWithoutAKeyItStaysOnLoopback(t *testing.T) {
 		}
 	}
 }
+
+func TestRepliesVaryByTenant(t *testing.T) {
+	client := asTenant(t, serviceOn(tempDB(t), ""))
+	client.Send("POST", "/orders", sampleOrder())
+	for _, path := range []string{"/orders", "/orders/1", "/orders/2"} {
+		assert.Contains(t, client.Get(path).Header.Values("Vary"), "X-Tenant", path)
+	}
+}

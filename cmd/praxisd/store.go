@@ -55,7 +55,7 @@ func (s *store) connect(ctx context.Context, path string) (err error) {
 		return err
 	}
 	source := (&url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")}).String() + "?_pragma=busy_timeout(10000)"
-	if s.writer, err = sql.Open("sqlite", source+"&_pragma=synchronous(FULL)&_txlock=immediate"); err != nil {
+	if s.writer, err = sql.Open("sqlite", source+"&_pragma=synchronous(FULL)&_pragma=fullfsync(1)&_txlock=immediate"); err != nil {
 		return err
 	}
 	s.writer.SetMaxOpenConns(1)

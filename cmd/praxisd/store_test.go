@@ -59,3 +59,24 @@ func TestAFileThatIsNotOursIsRefusedAndLeftAlone(t *testing.T) {
 	_, err := serviceOn(filepath.Join(t.TempDir(), "missing", "orders.db"), "").Start(t.Context())
 	assert.ErrorContains(t, err, "no such file or directory")
 }
+
+func TestTheHealthCheckReadsTheOrders(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "orders.db")
+	client := asTenant(t, serviceOn(path, ""))
+	assert.Equal(t, 200, client.Get("/healthz").Status)
+	other, err := sql.Open("sqlite", path)
+	require.NoError(t, err)
+	defer other.Close()
+	_, err = other.Exec("DROP TABLE orders")
+	require.NoError(t, err)
+	assert.Equal(t, 503, client.Get("/healthz").Status)
+}
+
+func TestACommitIsSyncedThroughTheDrivesCache(t *testing.T) {
+	var db store
+	require.NoError(t, db.open(t.Context(), tempDB(t)))
+	defer db.close()
+	var synchronous, fullfsync int
+	require.NoError(t, db.writer.QueryRow("SELECT * FROM pragma_synchronous, pragma_fullfsync").Scan(&synchronous, &fullfsync))
+	assert.Equal(t, []int{2, 1}, []int{synchronous, fullfsync})
+}

@@ -15,6 +15,7 @@ import (
 	global "go.opentelemetry.io/otel"
 	"go.opentelemetry.io/otel/exporters/otlp/otlpmetric/otlpmetrichttp"
 	"go.opentelemetry.io/otel/exporters/otlp/otlptrace/otlptracehttp"
+	"go.opentelemetry.io/otel/propagation"
 	sdkmetric "go.opentelemetry.io/otel/sdk/metric"
 	sdkresource "go.opentelemetry.io/otel/sdk/resource"
 	sdktrace "go.opentelemetry.io/otel/sdk/trace"
@@ -52,7 +53,7 @@ func (t telemetry) Install(a *app.App) error {
 	} else if err != nil {
 		return err
 	}
-	var config otel.Config
+	config := otel.Config{Propagator: propagator(logger)}
 	var flushes []func(context.Context) error
 	if traces {
 		exporter, err := otlptracehttp.New(ctx)
@@ -75,6 +76,23 @@ func (t telemetry) Install(a *app.App) error {
 		return nil
 	})
 	return nil
+}
+
+// propagator follows OTEL_PROPAGATORS, which the SDK does not read.
+func propagator(logger *slog.Logger) propagation.TextMapPropagator {
+	var chosen []propagation.TextMapPropagator
+	for name := range strings.SplitSeq(cmp.Or(strings.TrimSpace(os.Getenv("OTEL_PROPAGATORS")), "tracecontext,baggage"), ",") {
+		switch name = strings.ToLower(strings.TrimSpace(name)); name {
+		case "tracecontext":
+			chosen = append(chosen, propagation.TraceContext{})
+		case "baggage":
+			chosen = append(chosen, propagation.Baggage{})
+		case "none", "":
+		default:
+			logger.Warn("OTEL_PROPAGATORS can have tracecontext, baggage or none; another is passed over", "name", name)
+		}
+	}
+	return propagation.NewCompositeTextMapPropagator(chosen...)
 }
 
 // flush only warns, since lost telemetry is no reason for a failed exit.

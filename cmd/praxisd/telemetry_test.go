@@ -144,3 +144,15 @@ func TestTelemetrySettingsThatCannotWorkStopServeAlone(t *testing.T) {
 	}
 	assert.Zero(t, c.connections.Load())
 }
+
+func TestTheCallersTraceGoesOnOnlyWithItsPropagator(t *testing.T) {
+	callers, _ := hex.DecodeString("4bf92f3577b34da6a3ce929d0e0e4736")
+	for names, goesOn := range map[string]bool{"": true, "none": false, "baggage": false, "b3, TraceContext": true} {
+		c := newCollector(t)
+		setOTELEnv(t, "EXPORTER_OTLP_ENDPOINT", c.url, "PROPAGATORS", names)
+		log := serveOneTracedRequest(t)
+		require.NotEmpty(t, c.received("/v1/traces"))
+		assert.Equal(t, goesOn, bytes.Contains(c.received("/v1/traces"), callers), names)
+		assert.Equal(t, strings.Contains(names, "b3"), strings.Contains(log, "OTEL_PROPAGATORS"), names)
+	}
+}

@@ -22,6 +22,7 @@ func tenanted() *resource.Trait {
 }
 
 func resolveTenant(c *stage.Context) *response.Response {
+	c.Header().Add("Vary", tenantHeader) // or a shared cache would give one tenant another's orders
 	switch names := c.Request().Header.Values(tenantHeader); {
 	case len(names) == 0 || names[0] == "":
 		return badTenant("required", "is required")

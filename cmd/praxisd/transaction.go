@@ -1,7 +1,10 @@
 package main
 
 import (
+	"context"
 	"database/sql"
+	"errors"
+	"net/http"
 
 	"github.com/praxis-go/praxis/response"
 	"github.com/praxis-go/praxis/stage"
@@ -21,4 +24,14 @@ func (s *store) transaction(c *stage.Context, next stage.Func) *response.Respons
 		return shortcut
 	}
 	return response.Error(tx.Commit())
+}
+
+// hangUp makes a 499 of a failure that the client's leaving caused. The database reports that in its
+// own words, such as a transaction that has already ended.
+func hangUp(c *stage.Context, next stage.Func) *response.Response {
+	shortcut := next(c)
+	if shortcut == nil || shortcut.Status < http.StatusInternalServerError || !errors.Is(c.Context().Err(), context.Canceled) {
+		return shortcut
+	}
+	return response.Error(errors.Join(context.Canceled, shortcut.Err()))
 }
