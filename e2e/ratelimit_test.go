@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"io"
 	"log/slog"
-	"net"
 	"net/http"
 	"net/http/httptest"
 	"strings"
@@ -141,50 +140,14 @@ func TestARateLimitOutlastsARedisThatIsDown(t *testing.T) {
 	}
 }
 
-// limitedRelay passes connections on to Redis. When it is given a function, it calls that in place of
-// passing on the next answer, and hangs up.
-func limitedRelay(t *testing.T, redisAddr string) (addr string, lose chan<- func()) {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	require.NoError(t, err)
-	t.Cleanup(func() { _ = listener.Close() })
-	losses := make(chan func(), 1)
-	relay := func(client net.Conn) {
-		defer client.Close()
-		server, err := net.Dial("tcp", redisAddr)
-		if err != nil {
-			return
-		}
-		go func() { _, _ = io.Copy(server, client); _ = server.Close() }()
-		for answer := make([]byte, 4096); ; {
-			n, err := server.Read(answer)
-			if err != nil {
-				return
-			}
-			select {
-			case meanwhile := <-losses:
-				meanwhile()
-				return
-			default:
-				_, _ = client.Write(answer[:n])
-			}
-		}
-	}
-	go func() {
-		for conn, err := listener.Accept(); err == nil; conn, err = listener.Accept() {
-			go relay(conn)
-		}
-	}()
-	return listener.Addr().String(), losses
-}
-
 func TestARequestWhoseAnswerFromRedisIsLostCountsOnce(t *testing.T) {
 	server := redisStart(t)
-	addr, lose := limitedRelay(t, server.addr)
+	relay := redisStartRelay(t, server.addr)
 	config := ratelimit.Config{Policies: []ratelimit.Policy{limitedYearly("api", 7)}, FailClosed: true}
-	a, other := limitedStart(t, addr, config), limitedStart(t, server.addr, config)
+	a, other := limitedStart(t, relay.addr, config), limitedStart(t, server.addr, config)
 	require.Equal(t, http.StatusOK, a.status())
 
-	lose <- func() { assert.Equal(t, http.StatusOK, other.status(), "between the command and its repeat") }
+	relay.lose(1, func() { assert.Equal(t, http.StatusOK, other.status(), "between the command and its repeat") })
 	status, header := a.get()
 	assert.Equal(t, http.StatusOK, status)
 	assert.Contains(t, header.Get("RateLimit"), "r=5;", "the first answer, again")

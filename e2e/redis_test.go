@@ -8,7 +8,9 @@ import (
 	"net/http/httptest"
 	"os"
 	"os/exec"
+	"slices"
 	"strconv"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -59,6 +61,11 @@ func (s *redisServer) keys() []string {
 	return keys
 }
 
+// sessions returns the keys without the receipts.
+func (s *redisServer) sessions() []string {
+	return slices.DeleteFunc(s.keys(), func(key string) bool { return strings.Contains(key, ":receipt:") })
+}
+
 // redisApp runs any function as an action, with the sessions in Redis.
 type redisApp struct {
 	*session.Manager
@@ -106,6 +113,21 @@ func (a *redisApp) subject(cookie string) (id string) {
 	return id
 }
 
+func (a *redisApp) flash(text string) func(*stage.Context) error {
+	return func(c *stage.Context) error { return a.AddFlash(c, session.Flash{Text: text}) }
+}
+
+func (a *redisApp) flashes(cookie string) (texts []string) {
+	a.do(cookie, func(c *stage.Context) error {
+		flashes, err := a.Flashes(c)
+		for _, flash := range flashes {
+			texts = append(texts, flash.Text)
+		}
+		return err
+	})
+	return texts
+}
+
 func TestRedisStoreKeepsItsContract(t *testing.T) {
 	server, ctx := redisStart(t), t.Context()
 	store := redisstore.New(redisstore.Config{Client: server.client, Prefix: "shop:"})
@@ -123,7 +145,7 @@ func TestRedisStoreKeepsItsContract(t *testing.T) {
 	assert.False(t, swap(nil, []byte("b")), "something is there")
 	assert.False(t, swap([]byte("c"), []byte("b")), "something else is there")
 	assert.True(t, swap([]byte("a"), []byte("b")))
-	assert.True(t, swap([]byte("a"), []byte("b")), "a command that is sent again")
+	assert.False(t, swap([]byte("a"), []byte("b")), "another call has made the same change")
 	assert.InDelta(t, 60, server.client.TTL(ctx, "shop:k").Val().Seconds(), 30)
 
 	data, err = store.Load(ctx, "k", time.Hour)
@@ -153,7 +175,7 @@ func TestRedisSlowRequestDoesNotBringBackADestroyedSession(t *testing.T) {
 		})
 		assert.Equal(t, http.StatusNoContent, status, name)
 		assert.Empty(t, set, name)
-		assert.Empty(t, server.keys(), name)
+		assert.Empty(t, server.sessions(), name)
 		assert.Empty(t, a.subject(cookie), name)
 	}
 }
@@ -176,12 +198,64 @@ func TestRedisKeepsTheChangesOfConcurrentRequests(t *testing.T) {
 	assert.ElementsMatch(t, want, got)
 }
 
+func TestRedisKeepsTwoEqualFlashesThatAreAddedAtOnce(t *testing.T) {
+	a := redisNewApp(t, redisStart(t), session.Config{StoreTimeout: time.Minute})
+	cookie := a.logIn()
+	a.do(cookie, func(c *stage.Context) error {
+		err := a.flash("Saved.")(c)
+		a.do(cookie, a.flash("Saved."))
+		return err
+	})
+	assert.Equal(t, []string{"Saved.", "Saved."}, a.flashes(cookie))
+}
+
+func TestRedisThatIsFullStillLogsOut(t *testing.T) {
+	server := redisStart(t)
+	a := redisNewApp(t, server, session.Config{StoreTimeout: time.Minute})
+	cookie := a.logIn()
+	require.NoError(t, server.client.ConfigSet(t.Context(), "maxmemory", "1").Err())
+
+	status, _ := a.do(cookie, a.flash("Saved."))
+	assert.Equal(t, http.StatusServiceUnavailable, status)
+	assert.Equal(t, "member", a.subject(cookie), "nothing is evicted without a maxmemory-policy")
+	status, _ = a.do(cookie, a.Logout)
+	assert.Equal(t, http.StatusNoContent, status)
+	assert.Empty(t, server.sessions())
+}
+
+func TestRedisReceiptsExpireAndShareThePrefixAndTheSlotOfTheirSession(t *testing.T) {
+	addr, ctx := rig.FreeAddr(t), t.Context()
+	host, port, err := net.SplitHostPort(addr)
+	require.NoError(t, err)
+	_, busPort, err := net.SplitHostPort(rig.FreeAddr(t))
+	require.NoError(t, err)
+	rig.Start(t, addr, exec.Command("redis-server", "--bind", host, "--port", port, "--dir", t.TempDir(), "--save", "",
+		"--loglevel", "warning", "--cluster-enabled", "yes", "--cluster-port", busPort))
+	client := redis.NewClient(&redis.Options{Addr: addr})
+	defer client.Close()
+	require.NoError(t, client.Do(ctx, "CLUSTER", "ADDSLOTSRANGE", 0, 16383).Err())
+	require.Eventually(t, func() bool { return strings.Contains(client.ClusterInfo(ctx).Val(), "cluster_state:ok") }, time.Minute, 50*time.Millisecond)
+
+	for _, prefix := range []string{"shop:", "{shop}:", "a:{shop}:b:"} {
+		store := redisstore.New(redisstore.Config{Client: client, Prefix: prefix})
+		_, err := store.Swap(ctx, "k", nil, []byte("a"), time.Hour)
+		require.NoError(t, err, prefix)
+		_, err = store.Delete(ctx, "k")
+		require.NoError(t, err, prefix)
+		receipts := client.Keys(ctx, prefix+"*").Val()
+		assert.Len(t, receipts, 2, prefix)
+		for _, receipt := range receipts {
+			assert.InDelta(t, 60, client.TTL(ctx, receipt).Val().Seconds(), 50, receipt)
+		}
+	}
+}
+
 func TestRedisForgetsAnIdleSession(t *testing.T) {
 	server := redisStart(t)
 	a := redisNewApp(t, server, session.Config{IdleTimeout: time.Second})
 	cookie := a.logIn()
 	require.NotEmpty(t, cookie)
-	require.Eventually(t, func() bool { return len(server.keys()) == 0 }, time.Minute, 50*time.Millisecond)
+	require.Eventually(t, func() bool { return len(server.sessions()) == 0 }, time.Minute, 50*time.Millisecond)
 	assert.Empty(t, a.subject(cookie))
 }
 

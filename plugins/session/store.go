@@ -14,6 +14,9 @@ import (
 // Store keeps sessions on the server; package redisstore has one. Each method is atomic, and safe
 // for concurrent use. An error is an outage. A key is 64 hex digits, from which no cookie can be
 // made. This interface will not grow.
+//
+// Swap and Delete report what this very call did. If a store's client sends a command again because
+// its answer got lost, the call still has to take effect once, and to give the first answer.
 type Store interface {
 	// Load returns the data under key, and has it expire ttl from now. If there is none, it returns
 	// nil and no error.

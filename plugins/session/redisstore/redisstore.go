@@ -5,6 +5,7 @@ package redisstore
 import (
 	"cmp"
 	"context"
+	"crypto/rand"
 	"errors"
 	"time"
 
@@ -18,7 +19,8 @@ type Config struct {
 	// Client stays the caller's to close. Set ContextTimeoutEnabled in its options, or it waits for a
 	// silent server by its own timeouts and not by the sessions' StoreTimeout.
 	Client redis.UniversalClient
-	// Prefix starts every key. The default is "session:".
+	// Prefix starts every key. The default is "session:". In a cluster, braces in it have to form a
+	// hash tag, as in "{shop}:".
 	Prefix string
 }
 
@@ -28,13 +30,13 @@ func New(config Config) session.Store {
 	if config.Client == nil {
 		panic("praxis: redisstore.New was given a nil Client")
 	}
-	return store{config.Client, cmp.Or(config.Prefix, "session:"), redis.NewScript(swapScript)}
+	return store{config.Client, cmp.Or(config.Prefix, "session:"), redis.NewScript(swapScript), redis.NewScript(deleteScript)}
 }
 
 type store struct {
-	client redis.UniversalClient
-	prefix string
-	swap   *redis.Script
+	client       redis.UniversalClient
+	prefix       string
+	swap, delete *redis.Script
 }
 
 func (s store) Load(ctx context.Context, key string, ttl time.Duration) ([]byte, error) {
@@ -45,21 +47,45 @@ func (s store) Load(ctx context.Context, key string, ttl time.Duration) ([]byte,
 	return data, err
 }
 
-// swapScript succeeds where the new data is already there, since the client sends a command again
-// when its answer got lost.
-const swapScript = `
-local held = redis.call("GET", KEYS[1]) or ""
-if held ~= ARGV[1] and held ~= ARGV[2] then
-	return 0
-end
-redis.call("SET", KEYS[1], ARGV[2], "PX", ARGV[3])
-return 1`
+// The client sends a command again when its answer got lost. That does a load no harm. A write cannot
+// tell its own effect from another request's, and so it leaves a receipt, in which its repeat finds
+// that it has succeeded. One that failed has changed nothing, and may simply run again.
+//
+// KEYS are the session and the receipt. ARGV[1] is the receipt's lifetime in milliseconds. The receipt
+// is written last, since a full Redis lets a script go on once it has deleted something.
+const (
+	checkReceipt = `if redis.call("GET", KEYS[2]) then return 1 end`
+	leaveReceipt = `redis.call("SET", KEYS[2], "1", "PX", ARGV[1]) return 1`
+
+	swapScript = checkReceipt + `
+if (redis.call("GET", KEYS[1]) or "") ~= ARGV[2] then return 0 end
+redis.call("SET", KEYS[1], ARGV[3], "PX", ARGV[4])
+` + leaveReceipt
+
+	deleteScript = checkReceipt + `
+if redis.call("DEL", KEYS[1]) == 0 then return 0 end
+` + leaveReceipt
+)
 
 func (s store) Swap(ctx context.Context, key string, old, data []byte, ttl time.Duration) (bool, error) {
-	return s.swap.Run(ctx, s.client, []string{s.prefix + key}, old, data, max(ttl.Milliseconds(), 1)).Bool()
+	return s.swap.Run(ctx, s.client, s.keys(key), receiptLifetime(ctx).Milliseconds(), old, data, max(ttl.Milliseconds(), 1)).Bool()
 }
 
 func (s store) Delete(ctx context.Context, key string) (bool, error) {
-	count, err := s.client.Del(ctx, s.prefix+key).Result()
-	return count > 0, err
+	return s.delete.Run(ctx, s.client, s.keys(key), receiptLifetime(ctx).Milliseconds()).Bool()
+}
+
+// keys names a session and a new receipt. The braces put both in one slot of a cluster.
+func (s store) keys(key string) []string {
+	key = s.prefix + key
+	return []string{key, s.prefix + "{" + key + "}:receipt:v1:" + rand.Text()}
+}
+
+// receiptLifetime outlasts the client's retries. None begins after ctx has ended, but the last one may
+// still be on its way.
+func receiptLifetime(ctx context.Context) time.Duration {
+	if deadline, ok := ctx.Deadline(); ok {
+		return max(time.Until(deadline), 0) + 10*time.Second
+	}
+	return time.Minute
 }
