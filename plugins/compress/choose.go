@@ -29,27 +29,42 @@ func lists(lines []string, wanted string) bool {
 	return false
 }
 
-func acceptsGzip(acceptEncoding []string) bool {
-	byWildcard := false
+// prefersGzip reports whether the client takes gzip, and likes it no less than no encoding. The wildcard
+// stands for either if it is not named (RFC 9110, section 12.5.3).
+func prefersGzip(acceptEncoding []string) bool {
+	const unnamed = -1.0
+	gzip, identity, wildcard := unnamed, unnamed, unnamed
 	for element := range elements(acceptEncoding) {
 		coding, weight, _ := strings.Cut(element, ";")
 		switch strings.TrimSpace(coding) {
 		case "gzip", "x-gzip":
-			return isPositive(weight)
+			if gzip == unnamed {
+				gzip = quality(weight)
+			}
+		case "identity":
+			identity = quality(weight)
 		case "*":
-			byWildcard = isPositive(weight)
+			wildcard = quality(weight)
 		}
 	}
-	return byWildcard
+	if gzip == unnamed {
+		gzip = wildcard
+	}
+	if identity == unnamed {
+		identity = wildcard
+	}
+	return gzip > 0 && gzip >= identity
 }
 
-// isPositive reads a weight such as "q=0.5". None counts as 1, and a malformed one as 0.
-func isPositive(weight string) bool {
+// quality reads a weight such as "q=0.5". None counts as 1, and a malformed one as 0.
+func quality(weight string) float64 {
 	if weight == "" {
-		return true
+		return 1
 	}
-	q, err := strconv.ParseFloat(strings.TrimPrefix(strings.TrimSpace(weight), "q="), 64)
-	return err == nil && q > 0
+	if q, err := strconv.ParseFloat(strings.TrimPrefix(strings.TrimSpace(weight), "q="), 64); err == nil && q > 0 {
+		return min(q, 1)
+	}
+	return 0
 }
 
 // mayCompress judges a reply by all but its size.

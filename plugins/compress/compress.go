@@ -62,7 +62,7 @@ type middleware struct {
 }
 
 func (m *middleware) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	accepted := acceptsGzip(r.Header["Accept-Encoding"])
+	accepted := prefersGzip(r.Header["Accept-Encoding"])
 	out := &writer{
 		ResponseWriter: w, middleware: m, cached: r.Header["If-None-Match"],
 		acceptsGzip: accepted, isHead: r.Method == http.MethodHead,

@@ -146,6 +146,8 @@ func TestAcceptEncodingDecides(t *testing.T) {
 	for accept, want := range map[string]bool{
 		"gzip": true, "GZip": true, "zstd, br, gzip;q=0.1": true, "gzip ; Q=1.0": true, "*": true, "*;q=0, gzip": true,
 		"": false, "identity": false, "zstd, br": false, "gzip;q=0": false, "*, gzip;q=0.0": false, "*;q=0": false, "gzip;q=x": false, "notgzip": false,
+		"identity;q=1, gzip;q=0.1": false, "gzip;q=0.9, Identity": false, "gzip;q=0.5, *": false, "identity, *;q=0.5": false, "gzip;q=NaN": false,
+		"identity, gzip": true, "identity;q=0.1, gzip;q=0.2": true, "identity;q=0.5, *": true, "gzip;q=0.5, identity;q=0, *": true, "*;q=0.5": true,
 	} {
 		got := s.get("/", "Accept-Encoding", accept)
 		assert.Equal(t, want, got.zipped, accept)
