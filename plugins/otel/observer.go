@@ -26,6 +26,7 @@ type observer struct {
 	tracer       trace.Tracer
 	propagator   propagation.TextMapPropagator
 	metrics      *metrics
+	stageSpans   bool
 	knownMethods []string
 	key          stage.Key[*request]
 	// startUp is the span in the context of Run, which every request inherits and none belongs to.
@@ -48,11 +49,15 @@ type openStage struct {
 	outside, given context.Context
 }
 
+func (o *observer) hasSpan(step *pipeline.Step) bool {
+	return o.stageSpans && step.Kind == pipeline.KindStage
+}
+
 func (o *observer) Begin(c *stage.Context, step *pipeline.Step) {
-	switch step.Kind {
-	case pipeline.KindPlan:
+	switch {
+	case step.Kind == pipeline.KindPlan:
 		o.beginRequest(c, step)
-	case pipeline.KindStage:
+	case o.hasSpan(step):
 		if r, ok := o.key.Get(c); ok && r.traced {
 			r.beginStage(c, o.tracer, step)
 		}
@@ -60,6 +65,9 @@ func (o *observer) Begin(c *stage.Context, step *pipeline.Step) {
 }
 
 func (o *observer) End(c *stage.Context, step *pipeline.Step, outcome pipeline.Outcome) {
+	if step.Kind != pipeline.KindPlan && !outcome.Origin && !o.hasSpan(step) {
+		return
+	}
 	r, ok := o.key.Get(c)
 	switch {
 	case !ok:
@@ -69,7 +77,7 @@ func (o *observer) End(c *stage.Context, step *pipeline.Step, outcome pipeline.O
 		if outcome.Origin {
 			r.noteOrigin(step, outcome.Shortcut)
 		}
-		if step.Kind == pipeline.KindStage {
+		if o.hasSpan(step) {
 			r.endStage(c, step, outcome.Shortcut)
 		}
 	}
@@ -86,7 +94,7 @@ func (o *observer) beginRequest(c *stage.Context, plan *pipeline.Step) {
 	}
 	r.ctx, r.span = o.tracer.Start(ctx, r.spanName(),
 		trace.WithSpanKind(trace.SpanKindServer), trace.WithAttributes(spanAttributes(c, r.labels, plan.Name)...))
-	if r.traced = r.span.IsRecording(); r.traced {
+	if r.traced = r.span.IsRecording(); r.traced && o.stageSpans {
 		r.stages = make([]openStage, 0, 3)
 	}
 	c.SetContext(r.ctx)
@@ -153,7 +161,7 @@ func (r *request) beginStage(c *stage.Context, tracer trace.Tracer, step *pipeli
 func (r *request) noteOrigin(step *pipeline.Step, shortcut *response.Response) {
 	span := r.innermost()
 	span.SetAttributes(shortcutStepKey.String(step.Label()))
-	if shortcut.Status >= http.StatusInternalServerError {
+	if shortcut.Status >= http.StatusInternalServerError && len(r.stages) > 0 { // endRequest sees to the server span
 		record(span, shortcut.Err())
 	}
 }

@@ -1,8 +1,8 @@
 // Package otel reports requests to OpenTelemetry, by its semantic conventions for HTTP servers.
 //
-// Each request gets a server span, and each stage that it enters a span below that. The context of
-// a callback or an action holds its stage's span. Spans and metrics have the route, and never the
-// path or the query, since either may hold a credential.
+// Each request gets a server span, and each stage that it enters a span below that, unless
+// Config.NoStageSpans is set. The context of a callback or an action holds the innermost span. Spans
+// and metrics have the route, and never the path or the query, since either may hold a credential.
 //
 // The package uses OpenTelemetry's API alone; the program chooses the SDK and the exporters.
 package otel
@@ -36,6 +36,9 @@ type Config struct {
 	// KnownMethods are the methods that are reported by name. Any other is _OTHER, so that clients
 	// cannot make up labels. The default is those of RFC 9110, PATCH and QUERY.
 	KnownMethods []string
+	// NoStageSpans leaves each request with its server span alone, which then also names the step that
+	// made a shortcut. The spans of stages are most of what a traced request costs.
+	NoStageSpans bool
 }
 
 // New returns the plugin.
@@ -64,7 +67,10 @@ func (p plugin) Install(a *app.App) error {
 		return err
 	}
 	tracer := p.TracerProvider.Tracer(scopeName, trace.WithSchemaURL(semconv.SchemaURL))
-	o := &observer{tracer: tracer, propagator: p.Propagator, metrics: m, knownMethods: slices.Clone(p.KnownMethods), key: stage.NewKey[*request]("otel request")}
+	o := &observer{
+		tracer: tracer, propagator: p.Propagator, metrics: m, stageSpans: !p.NoStageSpans,
+		knownMethods: slices.Clone(p.KnownMethods), key: stage.NewKey[*request]("otel request"),
+	}
 	a.Observe(o).OnStart(func(ctx context.Context) error {
 		o.startUp = trace.SpanContextFromContext(ctx)
 		return nil

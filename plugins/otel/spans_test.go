@@ -51,6 +51,34 @@ func TestEachStageIsASpanBelowTheServerSpan(t *testing.T) {
 	}, texts(f.span(server).Attributes()))
 }
 
+func TestWithoutStageSpansTheServerSpanTellsAll(t *testing.T) {
+	f := newFixture(t, otel.Config{NoStageSpans: true})
+	var inAction trace.SpanContext
+	f.Use(callbacks.BeforeAction(func(c *stage.Context) *response.Response {
+		inAction = trace.SpanContextFromContext(c.Context())
+		return nil
+	}))
+	client := apptest.New(t, f.App)
+	client.Get("/orders/7")
+	assert.Equal(t, map[string]string{server: ""}, f.parents())
+	assert.Equal(t, f.span(server).SpanContext(), inAction)
+	assert.NotContains(t, texts(f.span(server).Attributes()), "praxis.shortcut.step")
+
+	client.Get("/orders/" + strings.Repeat("x", 21))
+	assert.Subset(t, texts(f.span(server).Attributes()), map[string]string{
+		"http.response.status_code": "400", "praxis.shortcut.stage": "validate.headers_and_params", "praxis.shortcut.step": "validate.headers_and_params",
+	})
+
+	for id, cause := range map[string]string{"error": "the disk is full", "panic": "out of range", "unencodable": "chan int"} {
+		client.Get("/orders/" + id)
+		assert.Equal(t, codes.Error, f.span(server).Status().Code, id)
+		require.Len(t, f.span(server).Events(), 1, id)
+		assert.Contains(t, texts(f.span(server).Events()[0].Attributes)["exception.message"], cause)
+	}
+	assert.Len(t, f.spans.Ended(), 5)
+	assert.Len(t, f.sums("praxis.server.errors"), 1)
+}
+
 func TestAnIncomingTraceIsContinued(t *testing.T) {
 	f := newFixture(t, otel.Config{})
 	client := apptest.New(t, f.App)
