@@ -90,7 +90,7 @@ func (o *observer) beginRequest(c *stage.Context, plan *pipeline.Step) {
 		ctx = trace.ContextWithSpanContext(ctx, trace.SpanContext{})
 	}
 	if !trace.SpanContextFromContext(ctx).IsValid() { // else middleware has already continued the trace
-		ctx = o.propagator.Extract(ctx, propagation.HeaderCarrier(c.Request().Header))
+		ctx = o.propagator.Extract(ctx, carrier{propagation.HeaderCarrier(c.Request().Header)})
 	}
 	r.ctx, r.span = o.tracer.Start(ctx, r.spanName(),
 		trace.WithSpanKind(trace.SpanKindServer), trace.WithAttributes(spanAttributes(c, r.labels, plan.Name)...))

@@ -37,7 +37,7 @@ type Config struct {
 	// cannot make up labels. The default is those of RFC 9110, PATCH and QUERY.
 	KnownMethods []string
 	// NoStageSpans leaves each request with its server span alone, which then also names the step that
-	// made a shortcut. The spans of stages are most of what a traced request costs.
+	// made a shortcut.
 	NoStageSpans bool
 }
 

@@ -82,11 +82,12 @@ func TestWithoutStageSpansTheServerSpanTellsAll(t *testing.T) {
 func TestAnIncomingTraceIsContinued(t *testing.T) {
 	f := newFixture(t, otel.Config{})
 	client := apptest.New(t, f.App)
-	client.Header = http.Header{"Traceparent": {traceparent}, "Baggage": {"plan=gold"}}
+	client.Header = http.Header{"Traceparent": {traceparent}, "Tracestate": {"shop=1"}, "Baggage": {"a=b", "plan=gold"}}
 	reply := client.Get("/orders/7")
 
 	assert.Equal(t, "00f067aa0ba902b7", f.span(server).Parent().SpanID().String())
 	assert.Equal(t, traceID, f.span("action").SpanContext().TraceID().String())
+	assert.Equal(t, "shop=1", f.span(server).SpanContext().TraceState().String())
 	assert.Equal(t, "gold", baggage.FromContext(reply.Context.Context()).Member("plan").Value())
 	assert.Equal(t, f.span(server).SpanContext(), trace.SpanContextFromContext(reply.Context.Context()), "for the access log")
 
