@@ -145,7 +145,10 @@ func TestPraxisdKeepsItsContract(t *testing.T) {
 				{method: "POST", target: "/orders", body: contractOrder, want: 201},
 				{target: "/orders?limit=1", want: 200},
 				{target: "/orders?cursor=MQ", want: 200},
+				{target: "/orders?currency=EUR&currency=USD&sort=-created_at&total=true", want: 200},
 				{target: "/orders/1", want: 200},
+				{target: "/orders/1", header: []string{"If-None-Match", `"1-1"`}, want: 304},
+				{method: "DELETE", target: "/orders/1", header: []string{"If-Match", `"1-0"`}, want: 412},
 				{target: "/orders/1", header: []string{"Accept", "text/csv"}, want: 406},
 				{method: "PATCH", target: "/orders/1", body: `{"note": null, "currency": "GBP"}`, want: 200},
 				{method: "DELETE", target: "/orders/1", want: 204},
@@ -153,13 +156,14 @@ func TestPraxisdKeepsItsContract(t *testing.T) {
 			}...)
 			c.refuses([]contractCall{
 				{target: "/orders", header: []string{"X-Tenant", ""}, want: 400},
-				{target: "/orders?limit=101", want: 400},
+				{target: "/orders?currency=XTS", want: 400},
 				{target: "/orders/0", want: 400},
 				{method: "POST", target: "/orders", body: strings.Replace(contractOrder, "EUR", "XTS", 1), want: 400},
 				{method: "POST", target: "/orders", body: strings.Replace(contractOrder, "note", "nota", 1), want: 400},
 				{method: "POST", target: "/orders", body: contractOrder, header: []string{"Content-Type", "text/plain"}, want: 415},
 				{method: "PATCH", target: "/orders/2", body: `{"customer": null}`, want: 400},
 			}...)
+			c.exchange(contractCall{target: "/orders?limit=101", want: 400}) // the validator does not follow a parameter's $ref that has siblings
 			if flags != nil {
 				c.refuses(contractCall{target: "/orders", header: []string{"X-API-Key", ""}, want: 401})
 			}

@@ -31,10 +31,10 @@ func TestTheInspectorShowsPraxisdsRequests(t *testing.T) {
 	contractCall{target: "/_praxis", header: []string{"X-Forwarded-For", "192.0.2.1"}, want: 403}.send(t, base)
 	tab := pagesOpen(t, base+"/_praxis")
 	tab.shows("#requests", "No requests yet")
-	tab.shows("#graph .callback > .title", "around hang_up resource orders orders.go:", "around transaction resource orders orders.go:")
+	tab.shows("#graph .callback > .title", "before conditional", "around hang_up", "around transaction resource orders orders.go:", "around idempotency", "before conditional")
 
+	contractCall{target: "/healthz", want: 200}.send(t, base)
 	for _, call := range []contractCall{
-		{target: "/healthz", want: 200},
 		{method: "POST", target: "/orders", body: contractOrder, want: 201},
 		{target: "/orders", header: []string{"X-API-Key", "wrong"}, want: 401},
 		{target: "/orders?limit=5", want: 200},
@@ -54,14 +54,14 @@ func TestTheInspectorShowsPraxisdsRequests(t *testing.T) {
 	tab.do(chromedp.Click(chromedp.CSS(".request:nth-child(3)")))
 	tab.shows("#detail-head", "^400 Shortcut by validate.payload")
 	tab.shows(".row.shortcut", `^payload shortcut 400 [\d.]+ [µm]?s$`)
-	tab.shows(".row.skipped .label", "^action$", "^around hang_up$", "^around transaction$", "^run$")
+	tab.shows(".row.skipped .label", "^idempotency_key$", "^action$", "^before conditional$", "^around hang_up$", "^around transaction$", "^around idempotency$", "^run$")
 	tab.shows(".node.shortcut", "^payload shortcut 400$")
 	tab.screenshot("inspector")
 
 	tab.do(chromedp.KeyEvent(kb.ArrowDown))
 	tab.shows("#plan-head h2", "orders.update")
 	tab.do(chromedp.Click(chromedp.CSS("#only-shortcuts")))
-	tab.shows(".request", "^400", "^401")
+	tab.shows(".request", "^400", "^401", "shortcut by health")
 	tab.do(chromedp.SendKeys(chromedp.CSS("#filter"), "4xx authenticate"))
 	tab.shows(".request", "^401")
 	tab.staysBelow(base)

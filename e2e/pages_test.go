@@ -120,7 +120,7 @@ func pagesUnderPrefix(t *testing.T, a *app.App) string {
 func TestSwaggerUICreatesAnOrderWithNoOtherHost(t *testing.T) {
 	base := contractPraxisd(t, rig.Build(t, "cmd/praxisd"))
 	tab := pagesOpen(t, base+"/docs")
-	tab.shows(".opblock-summary", "GET /healthz", "GET /orders", "POST /orders Store an order", "DELETE /orders", "GET /orders", "PATCH /orders")
+	tab.shows(".opblock-summary", "GET /healthz", "GET /orders", "POST /orders Store an order", "DELETE /orders", "GET /orders", "PATCH /orders", "GET /readyz")
 	tab.screenshot("docs")
 
 	tab.click(".opblock-post .opblock-summary-control")

@@ -3,7 +3,6 @@
 package main
 
 import (
-	"context"
 	"database/sql"
 	"errors"
 	"net/http"
@@ -13,6 +12,8 @@ import (
 
 	"github.com/praxis-go/praxis/app"
 	"github.com/praxis-go/praxis/cli"
+	"github.com/praxis-go/praxis/cmd/praxisd/internal/telemetry"
+	"github.com/praxis-go/praxis/plugins/health"
 	"github.com/praxis-go/praxis/plugins/inspector"
 	"github.com/praxis-go/praxis/plugins/openapi"
 	"github.com/praxis-go/praxis/response"
@@ -24,37 +25,32 @@ var version string
 func main() { program().Main() }
 
 func program() cli.Program {
+	var s settings
 	return cli.Program{
 		Name:    "praxisd",
 		Usage:   "An orders API on SQLite",
 		Version: buildVersion(),
-		Flags: []urfave.Flag{
-			&urfave.StringFlag{Name: "db", Value: "orders.db", Usage: "keep orders in the SQLite `FILE`"},
-			&urfave.StringFlag{Name: "api-key", Usage: "ask for `KEY` in the X-API-Key header of /orders"},
-			&urfave.BoolFlag{Name: "inspect", Usage: "show the pipeline and the latest requests at /_praxis, to this machine only"},
-		},
-		App: func(cmd *urfave.Command, config app.Config) (*app.App, error) {
-			a := newApp(config, cmd.String("db"), cmd.String("api-key")).Install(telemetry{config})
-			if cmd.Bool("inspect") {
-				a.Install(inspector.New(inspector.Config{ServerTiming: true}))
-			}
-			return a, nil
-		},
+		Flags:   s.flags(),
+		App:     func(_ *urfave.Command, config app.Config) (*app.App, error) { return newApp(config, s) },
 	}
 }
 
-func newApp(config app.Config, dbPath, apiKey string) *app.App {
+func newApp(config app.Config, s settings) (*app.App, error) {
 	config.RequestID, config.AccessLog = true, true
-	db := new(store)
-	orders := ordersResource(db)
+	db := &store{config: s.db}
+	orders, checks := ordersResource(db), health.Checks{"database": db.check}
 	a := app.New(config).
-		Mount(orders, healthResource(db)).
+		Mount(orders).
+		Install(health.New(health.Config{Live: checks, Ready: checks, ShutdownDelay: s.shutdownDelay})).
 		Install(openapi.New(openapi.Config{})).
 		MapError(notFound).
-		OnStart(func(ctx context.Context) error { return db.open(ctx, dbPath) }).
-		OnPostShutdown(func(context.Context) error { return db.close() })
-	secure(a, orders, config.Addr, apiKey)
-	return a
+		OnStart(db.open).
+		OnPostShutdown(db.close).
+		Install(telemetry.New(config, s.metricsAddr))
+	if s.inspect {
+		a.Install(inspector.New(inspector.Config{ServerTiming: true}))
+	}
+	return a, errors.Join(secure(a, orders, config.Addr, s), limit(orders, s))
 }
 
 func notFound(err error) *response.Response {

@@ -1,9 +1,7 @@
 package main
 
 import (
-	"encoding/base64"
-	"errors"
-	"strconv"
+	"fmt"
 	"time"
 
 	"github.com/praxis-go/praxis/resource"
@@ -29,7 +27,12 @@ type StoredOrder struct {
 	ID int64 `json:"id"`
 	Order
 	CreatedAt time.Time `json:"created_at"`
+	Revision  int64     `json:"-"`
 }
+
+// etag changes with each write, even one that leaves every property as it was. So of many writers with
+// one If-Match, only one wins.
+func (o StoredOrder) etag() string { return fmt.Sprintf(`"%d-%d"`, o.ID, o.Revision) }
 
 // OrderPatch changes the properties that it has. Only the note can be null, which clears it.
 type OrderPatch struct {
@@ -52,30 +55,4 @@ func (p OrderPatch) applyTo(o *Order) {
 	if p.Lines != nil {
 		o.Lines = p.Lines
 	}
-}
-
-// OrderPage is a part of a tenant's orders, oldest first.
-type OrderPage struct {
-	Orders     []StoredOrder `json:"orders"`
-	NextCursor Cursor        `json:"next_cursor,omitzero" jsonschema:"description=The cursor of the next page. The last page has none."`
-}
-
-// Cursor is the place after an order. To clients it is opaque text.
-type Cursor struct{ afterID int64 }
-
-// MarshalText writes the cursor.
-func (c Cursor) MarshalText() ([]byte, error) {
-	return base64.RawURLEncoding.AppendEncode(nil, strconv.AppendInt(nil, c.afterID, 10)), nil
-}
-
-// UnmarshalText reads what MarshalText wrote.
-func (c *Cursor) UnmarshalText(text []byte) error {
-	digits, err := base64.RawURLEncoding.AppendDecode(nil, text)
-	if err == nil {
-		c.afterID, err = strconv.ParseInt(string(digits), 10, 64)
-	}
-	if err != nil {
-		return errors.New("use the next_cursor of an earlier page")
-	}
-	return nil
 }

@@ -5,6 +5,9 @@ import (
 	"net/http"
 
 	"github.com/praxis-go/praxis/callbacks"
+	"github.com/praxis-go/praxis/list"
+	"github.com/praxis-go/praxis/plugins/conditional"
+	"github.com/praxis-go/praxis/plugins/idempotency"
 	"github.com/praxis-go/praxis/resource"
 	"github.com/praxis-go/praxis/response"
 	"github.com/praxis-go/praxis/stage"
@@ -16,52 +19,42 @@ type orders struct{ db *store }
 func ordersResource(db *store) *resource.Resource {
 	o := orders{db}
 	missing := resource.Problem(http.StatusNotFound, "The tenant has no such order.")
+	found := resource.Reply[StoredOrder](http.StatusOK, "")
 	return resource.New("orders", "/orders",
 		resource.POST("create", "", o.create).With(
 			resource.Summary("Store an order"),
 			resource.Reply[StoredOrder](http.StatusCreated, "The stored order."),
 			resource.ReplyHeader(http.StatusCreated, resource.Header{Name: "Location", Description: "The order's path.", Required: true}),
 		),
-		resource.GET("list", "", o.list).With(resource.Summary("List orders")),
-		resource.GET("show", "/{id}", o.show).With(resource.Summary("Show an order"), missing),
-		resource.PATCH("update", "/{id}", o.update).With(resource.Summary("Change an order"), missing),
+		resource.GET("list", "", o.list).With(resource.Summary("List orders"), list.Paged()),
+		resource.GET("show", "/{id}", o.show).With(resource.Summary("Show an order"), found, missing),
+		resource.PATCH("update", "/{id}", o.update).With(resource.Summary("Change an order"), found, missing),
 		resource.DELETE("delete", "/{id}", o.delete).With(resource.Summary("Delete an order"), missing),
 	).
 		Include(tenanted()).
 		Use(callbacks.AroundAction(hangUp).Named("hang_up")).
-		Use(callbacks.AroundAction(db.transaction).Named("transaction").Only("create", "update", "delete"))
+		Use(callbacks.AroundAction(db.transaction).Named("transaction").Only("create", "update", "delete")).
+		Include(idempotency.New(idempotency.Config{Scope: tenantKey.Get, SQL: &idempotency.SQL{Dialect: idempotency.SQLite, Tx: txKey.Get}})).
+		Include(conditional.New(conditional.Config{Current: o.current}))
 }
 
 type orderID struct {
 	ID int64 `path:"id" jsonschema:"minimum=1"`
 }
 
+func (in orderID) id() int64 { return in.ID }
+
 type createInput struct{ Payload Order }
 
 // create returns a Response, so that the Location is sent only if the commit succeeds.
 func (o orders) create(c *stage.Context, in *createInput) (*response.Response, error) {
 	stored, err := o.in(c).insert(c.Context(), in.Payload)
-	if err != nil {
-		return nil, err
-	}
-	return response.New(http.StatusCreated, stored).WithHeader("Location", fmt.Sprintf("/orders/%d", stored.ID)), nil
+	return tagged(http.StatusCreated, stored).WithHeader("Location", fmt.Sprintf("/orders/%d", stored.ID)), err
 }
 
-type listInput struct {
-	Limit  int    `query:"limit" jsonschema:"minimum=1,maximum=100,default=20"`
-	Cursor Cursor `query:"cursor" jsonschema:"description=The next_cursor of the page before."`
-}
-
-func (o orders) list(c *stage.Context, in *listInput) (OrderPage, error) {
-	found, err := o.in(c).after(c.Context(), in.Cursor.afterID, in.Limit+1)
-	if len(found) <= in.Limit {
-		return OrderPage{Orders: found}, err
-	}
-	return OrderPage{Orders: found[:in.Limit], NextCursor: Cursor{found[in.Limit-1].ID}}, err
-}
-
-func (o orders) show(c *stage.Context, in *orderID) (StoredOrder, error) {
-	return o.in(c).get(c.Context(), in.ID)
+func (o orders) show(c *stage.Context, in *orderID) (*response.Response, error) {
+	stored, err := o.in(c).get(c.Context(), in.ID)
+	return tagged(http.StatusOK, stored), err
 }
 
 type updateInput struct {
@@ -69,17 +62,29 @@ type updateInput struct {
 	Payload OrderPatch
 }
 
-func (o orders) update(c *stage.Context, in *updateInput) (StoredOrder, error) {
+func (o orders) update(c *stage.Context, in *updateInput) (*response.Response, error) {
 	stored, err := o.in(c).get(c.Context(), in.ID)
 	if err != nil {
-		return stored, err
+		return nil, err
 	}
 	in.Payload.applyTo(&stored.Order)
-	return stored, o.in(c).update(c.Context(), stored)
+	stored, err = o.in(c).update(c.Context(), stored)
+	return tagged(http.StatusOK, stored), err
 }
 
 func (o orders) delete(c *stage.Context, in *orderID) (struct{}, error) {
 	return struct{}{}, o.in(c).delete(c.Context(), in.ID)
+}
+
+// current is what the If-Match of a PATCH or a DELETE is compared with.
+func (o orders) current(c *stage.Context) (*response.Response, error) {
+	in, _ := stage.Input[interface{ id() int64 }](c)
+	stored, err := o.in(c).get(c.Context(), in.id())
+	return tagged(http.StatusOK, stored), err
+}
+
+func tagged(status int, stored StoredOrder) *response.Response {
+	return response.New(status, stored).WithHeader("ETag", stored.etag())
 }
 
 // in returns the orders of the request's tenant, inside its transaction if it has one.

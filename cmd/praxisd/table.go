@@ -6,6 +6,9 @@ import (
 	"encoding/json"
 	"errors"
 	"time"
+
+	"github.com/praxis-go/praxis/cmd/praxisd/internal/database"
+	"github.com/praxis-go/praxis/list"
 )
 
 // table is the orders of one tenant. Another tenant's order is sql.ErrNoRows, like one that does
@@ -18,7 +21,7 @@ type table struct {
 	tenant string
 }
 
-const selectOrders = `SELECT id, customer, currency, note, lines, created_at FROM orders WHERE tenant = ? `
+const selectOrders = `SELECT id, revision, customer, currency, note, lines, created_at FROM orders WHERE tenant = $1`
 
 func (t table) insert(ctx context.Context, o Order) (StoredOrder, error) {
 	stored := StoredOrder{Order: o, CreatedAt: time.Now().UTC().Truncate(time.Millisecond)}
@@ -27,52 +30,44 @@ func (t table) insert(ctx context.Context, o Order) (StoredOrder, error) {
 		return stored, err
 	}
 	err = t.db.QueryRowContext(ctx,
-		`INSERT INTO orders (tenant, customer, currency, note, lines, created_at) VALUES (?, ?, ?, ?, ?, ?) RETURNING id`,
-		t.tenant, o.Customer, o.Currency, o.Note, string(lines), stored.CreatedAt.Format(time.RFC3339Nano),
-	).Scan(&stored.ID)
+		`INSERT INTO orders (tenant, customer, currency, note, lines, created_at) VALUES ($1, $2, $3, $4, $5, $6) RETURNING id, revision`,
+		t.tenant, database.TextOf(o.Customer), o.Currency, database.TextOf(o.Note), string(lines), stored.CreatedAt.Format(database.TimeLayout),
+	).Scan(&stored.ID, &stored.Revision)
 	return stored, err
 }
 
-func (t table) update(ctx context.Context, o StoredOrder) error {
+// update returns the order with its new revision.
+func (t table) update(ctx context.Context, o StoredOrder) (StoredOrder, error) {
 	lines, err := json.Marshal(o.Lines)
 	if err != nil {
-		return err
+		return o, err
 	}
-	return t.db.QueryRowContext(ctx,
-		`UPDATE orders SET customer = ?, currency = ?, note = ?, lines = ? WHERE tenant = ? AND id = ? RETURNING id`,
-		o.Customer, o.Currency, o.Note, string(lines), t.tenant, o.ID,
-	).Scan(&o.ID)
+	err = t.db.QueryRowContext(ctx,
+		`UPDATE orders SET customer = $1, currency = $2, note = $3, lines = $4, revision = revision + 1 WHERE tenant = $5 AND id = $6 RETURNING revision`,
+		database.TextOf(o.Customer), o.Currency, database.TextOf(o.Note), string(lines), t.tenant, o.ID,
+	).Scan(&o.Revision)
+	return o, err
 }
 
 func (t table) delete(ctx context.Context, id int64) error {
-	return t.db.QueryRowContext(ctx, `DELETE FROM orders WHERE tenant = ? AND id = ? RETURNING id`, t.tenant, id).Scan(&id)
+	return t.db.QueryRowContext(ctx, `DELETE FROM orders WHERE tenant = $1 AND id = $2 RETURNING id`, t.tenant, id).Scan(&id)
 }
 
 func (t table) get(ctx context.Context, id int64) (StoredOrder, error) {
-	return scanOrder(t.db.QueryRowContext(ctx, selectOrders+`AND id = ?`, t.tenant, id).Scan)
+	return scanOrder(t.db.QueryRowContext(ctx, selectOrders+` AND id = $2`, t.tenant, id).Scan)
 }
 
-func (t table) after(ctx context.Context, id int64, limit int) (found []StoredOrder, err error) {
-	rows, err := t.db.QueryContext(ctx, selectOrders+`AND id > ? ORDER BY id LIMIT ?`, t.tenant, id, limit)
-	if err != nil {
-		return nil, err
-	}
-	defer rows.Close()
-	for rows.Next() {
-		o, err := scanOrder(rows.Scan)
-		if err != nil {
-			return nil, err
-		}
-		found = append(found, o)
-	}
-	return found, rows.Err()
+func (t table) page(ctx context.Context, q *list.Query[StoredOrder]) (list.Page[StoredOrder], error) {
+	return q.Fetch(ctx, t.db, list.SQLite, scanOrder, selectOrders, t.tenant)
 }
 
 func scanOrder(scan func(...any) error) (o StoredOrder, err error) {
+	var customer, note database.Text
 	var lines, createdAt []byte
-	if err := scan(&o.ID, &o.Customer, &o.Currency, &o.Note, &lines, &createdAt); err != nil {
+	if err := scan(&o.ID, &o.Revision, &customer, &o.Currency, &note, &lines, &createdAt); err != nil {
 		return o, err
 	}
 	err = errors.Join(json.Unmarshal(lines, &o.Lines), o.CreatedAt.UnmarshalText(createdAt))
+	o.Customer, o.Note, o.CreatedAt = customer.Plain(), note.Plain(), o.CreatedAt.UTC()
 	return o, err
 }

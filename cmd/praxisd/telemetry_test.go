@@ -18,10 +18,14 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"go.opentelemetry.io/otel/trace"
 	tracepb "go.opentelemetry.io/proto/otlp/trace/v1"
 	"google.golang.org/protobuf/proto"
 
 	"github.com/praxis-go/praxis/app"
+	"github.com/praxis-go/praxis/callbacks"
+	"github.com/praxis-go/praxis/response"
+	"github.com/praxis-go/praxis/stage"
 )
 
 // collector stands in for an OTLP collector, on loopback.
@@ -72,7 +76,7 @@ func serveOneTracedRequest(t *testing.T) string {
 	t.Helper()
 	var log bytes.Buffer
 	config := app.Config{Name: "praxisd", Addr: "127.0.0.1:0", Logger: slog.New(slog.NewTextHandler(&log, nil))}
-	a := newApp(config, filepath.Join(t.TempDir(), "orders.db"), "").Install(telemetry{config})
+	a := configured(t, config, at(tempFile(t)))
 	handler, err := a.Start(t.Context())
 	require.NoError(t, err)
 	w, r := httptest.NewRecorder(), httptest.NewRequest(http.MethodGet, "/orders/7", nil)
@@ -112,15 +116,21 @@ func TestTelemetryFollowsTheVariablesOfOneSignal(t *testing.T) {
 
 func TestTelemetryIsOffUnlessAskedFor(t *testing.T) {
 	setOTELEnv(t, "SERVICE_NAME", "till")
-	for _, signal := range []string{"TRACES", "METRICS"} {
-		on, err := exports(signal)
-		require.NoError(t, err)
-		assert.False(t, on)
-	}
+	assert.False(t, isTraced(t))
 	c := newCollector(t)
 	setOTELEnv(t, "EXPORTER_OTLP_ENDPOINT", c.url, "SDK_DISABLED", "TRUE")
 	serveOneTracedRequest(t)
 	assert.Zero(t, c.connections.Load())
+	setOTELEnv(t, "EXPORTER_OTLP_ENDPOINT", c.url)
+	assert.True(t, isTraced(t))
+}
+
+func isTraced(t *testing.T) (recording bool) {
+	asTenant(t, service(t, at(tempFile(t))).Use(callbacks.BeforeAction(func(c *stage.Context) *response.Response {
+		recording = trace.SpanFromContext(c.Context()).IsRecording()
+		return nil
+	}))).Get("/orders")
+	return recording
 }
 
 func TestARefusingCollectorIsOnlyAWarning(t *testing.T) {

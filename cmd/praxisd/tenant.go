@@ -32,6 +32,8 @@ func resolveTenant(c *stage.Context) *response.Response {
 		return badTenant("encoding", "is not valid UTF-8")
 	case utf8.RuneCountInString(names[0]) > 32:
 		return badTenant("maxLength", "must have at most 32 characters")
+	case !mayActFor(c, names[0]):
+		return response.Problem(http.StatusForbidden, "the token's tenant claim is missing, or is not the "+tenantHeader)
 	default:
 		tenantKey.Set(c, names[0])
 		return nil

@@ -25,7 +25,7 @@ func TestAHangUpJustBeforeTheCommitIsA499AndStoresNothing(t *testing.T) {
 	ctx, hangUp := context.WithCancel(t.Context())
 	defer hangUp()
 	var log bytes.Buffer
-	a := newApp(app.Config{Addr: "127.0.0.1:0", Logger: slog.New(slog.NewTextHandler(&log, nil))}, tempDB(t), "")
+	a := configured(t, app.Config{Logger: slog.New(slog.NewTextHandler(&log, nil))}, at(newDB(t)))
 	a.Use(callbacks.AroundAction(func(c *stage.Context, next stage.Func) *response.Response {
 		shortcut := next(c)
 		hangUp()

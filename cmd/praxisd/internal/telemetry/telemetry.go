@@ -1,4 +1,6 @@
-package main
+// Package telemetry exports an app's traces and metrics: over OTLP/HTTP if the OTEL_* variables ask for
+// that, and to Prometheus if it has an address.
+package telemetry
 
 import (
 	"cmp"
@@ -28,8 +30,13 @@ import (
 // flushTimeout keeps a collector that is down from holding up the shutdown.
 const flushTimeout = 5 * time.Second
 
-// telemetry is a plugin that exports over OTLP/HTTP, if the OTEL_* variables ask for that.
-type telemetry struct{ config app.Config }
+// New returns the plugin. An empty metricsAddr leaves Prometheus out.
+func New(config app.Config, metricsAddr string) app.Plugin { return telemetry{config, metricsAddr} }
+
+type telemetry struct {
+	config      app.Config
+	metricsAddr string
+}
 
 func (t telemetry) Install(a *app.App) error {
 	traces, tracesErr := exports("TRACES")
@@ -38,7 +45,7 @@ func (t telemetry) Install(a *app.App) error {
 		a.OnStart(func(context.Context) error { return err }, app.Priority(-1))
 		return nil //nolint:nilerr // only the start fails, so routes and openapi still work
 	}
-	if !traces && !metrics {
+	if !traces && !metrics && t.metricsAddr == "" {
 		return nil
 	}
 	logger := cmp.Or(t.config.Logger, slog.Default())
@@ -63,12 +70,23 @@ func (t telemetry) Install(a *app.App) error {
 		provider := sdktrace.NewTracerProvider(sdktrace.WithResource(service), sdktrace.WithBatcher(exporter))
 		config.TracerProvider, flushes = provider, append(flushes, provider.Shutdown)
 	}
+	var readers []sdkmetric.Option
 	if metrics {
 		exporter, err := otlpmetrichttp.New(ctx)
 		if err != nil {
 			return err
 		}
-		provider := sdkmetric.NewMeterProvider(sdkmetric.WithResource(service), sdkmetric.WithReader(sdkmetric.NewPeriodicReader(exporter)))
+		readers = append(readers, sdkmetric.WithReader(sdkmetric.NewPeriodicReader(exporter)))
+	}
+	if t.metricsAddr != "" {
+		reader, err := servePrometheus(a, t.metricsAddr, logger)
+		if err != nil {
+			return err
+		}
+		readers = append(readers, sdkmetric.WithReader(reader))
+	}
+	if readers != nil {
+		provider := sdkmetric.NewMeterProvider(append(readers, sdkmetric.WithResource(service))...)
 		config.MeterProvider, flushes = provider, append(flushes, provider.Shutdown)
 	}
 	a.Install(otel.New(config)).OnPostShutdown(func(ctx context.Context) error {

@@ -1,0 +1,44 @@
+package main
+
+import (
+	"errors"
+	"time"
+
+	urfave "github.com/urfave/cli/v3"
+
+	"github.com/praxis-go/praxis/cmd/praxisd/internal/database"
+)
+
+// settings are what praxisd's own flags say.
+type settings struct {
+	db                     database.Config
+	apiKey                 string
+	jwtIssuer, jwtAudience string
+	rateLimit              string
+	metricsAddr            string
+	shutdownDelay          time.Duration
+	inspect                bool
+}
+
+func (s *settings) flags() []urfave.Flag {
+	return []urfave.Flag{
+		&urfave.StringFlag{Name: "db", Destination: &s.db.Location, Value: "orders.db", Usage: "keep orders in the SQLite `FILE`"},
+		&urfave.StringFlag{Name: "api-key", Destination: &s.apiKey, Usage: "ask for `KEY` in the X-API-Key header of /orders"},
+		&urfave.StringFlag{Name: "jwt-issuer", Destination: &s.jwtIssuer, Usage: "ask for a bearer token of the OpenID issuer at `URL` on /orders"},
+		&urfave.StringFlag{Name: "jwt-audience", Destination: &s.jwtAudience, Usage: "the `NAME` that a token's aud has to hold"},
+		&urfave.StringFlag{Name: "rate-limit", Destination: &s.rateLimit, Usage: "allow each tenant `COUNT/PERIOD` requests to /orders, such as 100/1m"},
+		&urfave.StringFlag{Name: "metrics-addr", Destination: &s.metricsAddr, Usage: "serve /metrics for Prometheus on `HOST:PORT`"},
+		&urfave.DurationFlag{
+			Name: "shutdown-delay", Destination: &s.shutdownDelay, Value: 5 * time.Second, Validator: aboveZero,
+			Usage: "at shutdown, serve on for `TIME` after /readyz fails, if anyone has asked it",
+		},
+		&urfave.BoolFlag{Name: "inspect", Destination: &s.inspect, Usage: "show the pipeline and the latest requests at /_praxis, to this machine only"},
+	}
+}
+
+func aboveZero(d time.Duration) error {
+	if d <= 0 {
+		return errors.New("it has to be above zero")
+	}
+	return nil
+}

@@ -1,0 +1,133 @@
+package main
+
+import (
+	"fmt"
+	"net/http"
+	"net/http/httptest"
+	"net/url"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/praxis-go/praxis/app"
+	"github.com/praxis-go/praxis/apptest"
+)
+
+func TestPagesHoldEveryOrderOnce(t *testing.T) {
+	client := newClient(t)
+	var want []StoredOrder
+	for range 6 {
+		want = append(want, apptest.Decode[StoredOrder](client.Send("POST", "/orders", sampleOrder())))
+	}
+	assert.Equal(t, want, walk(client, "limit=3"))
+	first := client.Get("/orders?limit=3")
+	cursor := apptest.Decode[OrderPage](first).NextCursor
+	assert.Equal(t, `</orders?limit=3&cursor=`+cursor+`>; rel="next"`, first.Header.Get("Link"))
+	assert.NotContains(t, string(client.Get("/orders?limit=3&cursor="+cursor).Body), "next_cursor")
+	for query, at := range map[string]string{"cursor=nonsense": "cursor", "sort=customer&cursor=" + cursor: "cursor", "sort=note": "sort", "currency=XTS": "currency"} {
+		assert.Contains(t, client.Get("/orders?" + query).Problem().Errors[0].At, at)
+	}
+}
+
+func TestACursorThatIsOnlyAnIDGoesOn(t *testing.T) {
+	client := newClient(t)
+	for range 4 {
+		client.Send("POST", "/orders", sampleOrder())
+	}
+	assert.Equal(t, []int64{3, 4}, ids(apptest.Decode[OrderPage](client.Get("/orders?cursor=Mg")).Orders))
+}
+
+func TestCustomersSortAndMatchByTheirBytes(t *testing.T) {
+	client := newClient(t)
+	names := []string{"a", "Z", "é", "e", "a\x00", "a\x00b", "a\x01", "a\x01\x01", "a\x02", "\x00", "a b", "ab", "a ", `\u0000`, "😀", "\uffff", "a"}
+	for _, name := range names {
+		assert.Equal(t, 201, client.Send("POST", "/orders", orderOf(name)).Status)
+	}
+	customers := func(query string) (all []string) {
+		for _, o := range walk(client, "limit=1&"+query) {
+			all = append(all, o.Customer)
+		}
+		return all
+	}
+	slices.Sort(names)
+	assert.Equal(t, names, customers("sort=customer"))
+	slices.Reverse(names)
+	assert.Equal(t, names, customers("sort=-customer"))
+	for _, name := range names {
+		assert.Equal(t, []string{name}, slices.Compact(customers("customer="+url.QueryEscape(name))))
+	}
+	assert.Equal(t, []string{"Z", "a\x00"}, customers("customer=a%00&customer=Z&customer=A"))
+}
+
+func TestTimesCompareAsTimes(t *testing.T) {
+	location := newDB(t)
+	client, db := asTenant(t, service(t, at(location))), direct(t, location)
+	for i, second := range []string{"01.000", "00.500", "00.000", "00.550", "00.500"} {
+		o := sampleOrder()
+		o.Currency = []string{"EUR", "USD", "GBP"}[i%3]
+		client.Send("POST", "/orders", o)
+		execute(t, db, `UPDATE orders SET created_at = $1 WHERE id = $2`, "2026-03-01T09:00:"+second+"Z", i+1)
+	}
+	assert.Contains(t, string(client.Get("/orders/2").Body), `"created_at":"2026-03-01T09:00:00.5Z"`)
+	for query, want := range map[string][]int64{
+		"sort=created_at":                                      {3, 2, 5, 4, 1},
+		"sort=-created_at,id":                                  {1, 4, 2, 5, 3},
+		"sort=-id&currency=USD&currency=GBP":                   {5, 3, 2},
+		"created_at[gt]=2026-03-01T09:00:00Z":                  {1, 2, 4, 5},
+		"created_at[lte]=2026-03-01T14:30:00.5%2B05:30":        {2, 3, 5},
+		"created_at[gte]=2026-03-01T09:00:00.500000001Z":       {1, 4},
+		"created_at[lt]=2026-03-01T09:00:00.500000001Z":        {2, 3, 5},
+		"created_at[gte]=0000-01-01T00:00:00Z&currency=EUR":    {1, 4},
+		"created_at[gt]=9999-12-31T23:59:59.999999999%2B00:00": nil,
+	} {
+		assert.Equal(t, want, ids(walk(client, "limit=2&"+query)), query)
+	}
+	assert.Equal(t, new(int64(2)), apptest.Decode[OrderPage](client.Get("/orders?limit=1&currency=EUR&total=true")).Total)
+}
+
+// BenchmarkPage sets the first page among 100,000 orders beside the last among a million.
+func BenchmarkPage(b *testing.B) {
+	b.Run("first_of_100000", func(b *testing.B) { benchmarkPage(b, 100_000, false) })
+	b.Run("last_of_1000000", func(b *testing.B) { benchmarkPage(b, 1_000_000, true) })
+}
+
+func benchmarkPage(b *testing.B, size int, last bool) {
+	location := newDB(b)
+	a, db := configured(b, app.Config{}, at(location)), direct(b, location)
+	handler, err := a.Start(b.Context())
+	require.NoError(b, err)
+	defer func() { require.NoError(b, a.Stop(b.Context())) }()
+	get := func(query string) string {
+		w, r := httptest.NewRecorder(), httptest.NewRequest(http.MethodGet, "/orders?"+query, nil)
+		r.Header.Set("X-Tenant", "acme")
+		handler.ServeHTTP(w, r)
+		return w.Body.String()
+	}
+	// Every key grows with the ID, and a thousand orders share each customer and time.
+	fill := func(from, to int) {
+		createdAt := `strftime('%Y-%m-%dT%H:%M:%fZ', 1700000000 + (i - 1) / 1000, 'unixepoch')`
+		execute(b, db, fmt.Sprintf(`WITH RECURSIVE n (i) AS (SELECT %d UNION ALL SELECT i + 1 FROM n WHERE i < %d)
+			INSERT INTO orders (id, tenant, customer, currency, note, lines, created_at)
+			SELECT i, 'acme', 'c' || (1000 + (i - 1) / 1000), 'EUR', '', '[{"sku":"TEA-01","quantity":2,"price":4.5}]', %s FROM n`, from, to, createdAt))
+	}
+	keys, cursors := []string{"id", "created_at", "customer"}, map[string]string{}
+	fill(size-20, size)
+	for _, key := range keys { // while the order before the last page is the first
+		if _, rest, _ := strings.Cut(get("limit=1&sort="+key), `"next_cursor":"`); last {
+			cursors[key], _, _ = strings.Cut(rest, `"`)
+		}
+	}
+	fill(1, size-21)
+	for _, key := range keys {
+		b.Run(key, func(b *testing.B) {
+			var body string
+			for b.Loop() {
+				body = get("sort=" + key + "&cursor=" + cursors[key])
+			}
+			require.Equal(b, []any{20, last}, []any{strings.Count(body, `"id"`), !strings.Contains(body, "next_cursor")})
+		})
+	}
+}

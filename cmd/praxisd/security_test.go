@@ -1,0 +1,142 @@
+package main
+
+import (
+	"crypto/ed25519"
+	"encoding/base64"
+	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"testing"
+	"time"
+
+	golangjwt "github.com/golang-jwt/jwt/v5"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/praxis-go/praxis/app"
+	"github.com/praxis-go/praxis/apptest"
+	"github.com/praxis-go/praxis/plugins/health"
+)
+
+var orderRoutes = [][2]string{{"POST", "/orders"}, {"GET", "/orders"}, {"GET", "/orders/1"}, {"PATCH", "/orders/1"}, {"DELETE", "/orders/1"}}
+
+// withIssuer starts an OpenID issuer on loopback. The function gives an Authorization header.
+func withIssuer(t *testing.T, s *settings) func(scope string, tenant any) string {
+	public, private, err := ed25519.GenerateKey(nil)
+	require.NoError(t, err)
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { // one document is both its discovery and its keys
+		fmt.Fprintf(w, `{"issuer":"http://%s","jwks_uri":"http://%[1]s/keys","keys":[{"kty":"OKP","crv":"Ed25519","kid":"k","x":%q}]}`,
+			r.Host, base64.RawURLEncoding.EncodeToString(public))
+	}))
+	t.Cleanup(server.Close)
+	s.jwtIssuer, s.jwtAudience = server.URL, "orders"
+	return func(scope string, tenant any) string {
+		claims := golangjwt.MapClaims{"iss": server.URL, "aud": "orders", "sub": "till", "exp": time.Now().Add(time.Hour).Unix(), "scope": scope}
+		if tenant != nil {
+			claims["tenant"] = tenant
+		}
+		token := golangjwt.NewWithClaims(golangjwt.SigningMethodEdDSA, claims)
+		token.Header["kid"] = "k"
+		signed, err := token.SignedString(private)
+		require.NoError(t, err)
+		return "Bearer " + signed
+	}
+}
+
+// awaitKeys waits until the service has the issuer's keys, which a request waits for only briefly.
+func awaitKeys(t *testing.T, client *apptest.Client, token string) {
+	require.Eventually(t, func() bool {
+		return send(client, "GET", "/orders", nil, "Authorization", token).Status != http.StatusServiceUnavailable
+	}, time.Minute, 10*time.Millisecond)
+}
+
+func TestTheAPIKeyGuardsOrdersAlone(t *testing.T) {
+	s := at(newDB(t))
+	s.apiKey = "sesame"
+	client := asTenant(t, service(t, s))
+	for _, path := range []string{"/healthz", "/readyz"} {
+		assert.Equal(t, "ok", apptest.Decode[health.Health](client.Get(path)).Status)
+	}
+	for _, route := range orderRoutes {
+		assert.Equal(t, 401, client.Send(route[0], route[1], nil).Status, route)
+	}
+	for key, want := range map[string]int{"sesam": 401, "sesame": 200} {
+		assert.Equal(t, want, send(client, "GET", "/orders", nil, "X-API-Key", key).Status)
+	}
+}
+
+func TestATokenNeedsItsScopeAndItsTenant(t *testing.T) {
+	for _, key := range []string{"", "sesame"} {
+		s := at(newDB(t))
+		s.apiKey = key
+		token := withIssuer(t, &s)
+		client := asTenant(t, service(t, s))
+		awaitKeys(t, client, token("", nil))
+		for _, route := range orderRoutes {
+			status := func(header ...string) int { return send(client, route[0], route[1], sampleOrder(), header...).Status }
+			right, wrong := "orders:write", "orders:read"
+			if route[0] == "GET" {
+				right, wrong = wrong, right
+			}
+			assert.Equal(t, 401, status(), route)
+			assert.Equal(t, 403, status("Authorization", token(wrong, "acme")), route)
+			for _, tenant := range []any{nil, "", "other", "ACME", 7, []string{"acme"}} {
+				assert.Equal(t, 403, status("Authorization", token(right, tenant)), "%v %v", route, tenant)
+			}
+			assert.Less(t, status("Authorization", token(right, "acme")), 300, route)
+		}
+		assert.Equal(t, key != "", send(client, "GET", "/orders", nil, "X-API-Key", "sesame").Status == 200)
+	}
+}
+
+func TestTheRateLimitCountsOnlyATenantsOwnRequests(t *testing.T) {
+	s := at(newDB(t))
+	s.rateLimit = "2/24h"
+	token := withIssuer(t, &s)
+	client := asTenant(t, service(t, s))
+	awaitKeys(t, client, token("", nil))
+	for range 3 {
+		assert.Equal(t, 401, client.Get("/orders").Status)
+		assert.Equal(t, 403, send(client, "GET", "/orders", nil, "Authorization", token("orders:read", "other")).Status)
+	}
+	client.Header.Set("Authorization", token("orders:read", "acme"))
+	assert.Equal(t, `"tenant";q=2;w=86400`, client.Get("/orders").Header.Get("RateLimit-Policy"))
+	for _, step := range []struct {
+		path string
+		want int
+	}{{"/orders/1", 404}, {"/orders", 429}, {"/healthz", 200}, {"/readyz", 200}} {
+		assert.Equal(t, step.want, client.Get(step.path).Status, step.path)
+	}
+	assert.Equal(t, 200, send(client, "GET", "/orders", nil, "X-Tenant", "other", "Authorization", token("orders:read", "other")).Status)
+	assert.Empty(t, newClient(t).Get("/orders").Header.Get("RateLimit"), "it is off by default")
+}
+
+func TestWithoutACredentialItStaysOnLoopback(t *testing.T) {
+	for addr, open := range map[string]bool{":8080": true, "0.0.0.0:1": true, "[::]:1": true, "shop.test:1": true, "localhost:1": false, "[::1]:1": false} {
+		for _, s := range []settings{{}, {apiKey: "sesame"}, {jwtIssuer: "http://127.0.0.1:1", jwtAudience: "orders"}} {
+			s.db.Location = tempFile(t)
+			a := configured(t, app.Config{Addr: addr}, s)
+			if _, err := a.Start(t.Context()); open && s.apiKey+s.jwtIssuer == "" { // Start does not listen
+				assert.ErrorContains(t, err, "set --api-key", addr)
+			} else {
+				assert.NoError(t, err, addr)
+			}
+			require.NoError(t, a.Stop(t.Context()))
+		}
+	}
+}
+
+func TestAWrongFlagIsNamed(t *testing.T) {
+	for _, c := range [][]string{
+		{"go together", "--jwt-issuer=https://issuer.test"},
+		{"go together", "--jwt-audience=orders"},
+		{"plain HTTP is only for an issuer on loopback", "--jwt-issuer=http://issuer.test", "--jwt-audience=orders"},
+		{"such as 100/1m", "--rate-limit=100"},
+		{"such as 100/1m", "--rate-limit=0/1m"},
+		{"such as 100/1m", "--rate-limit=5/1500ms"},
+		{"above zero", "--shutdown-delay=0s"},
+	} {
+		assert.ErrorContains(t, program().Run(t.Context(), append([]string{"praxisd", "routes"}, c[1:]...), io.Discard, io.Discard), c[0])
+	}
+}
