@@ -12,6 +12,7 @@ import (
 	"net/http"
 	"sync"
 
+	"github.com/praxis-go/praxis/app/internal/comments"
 	"github.com/praxis-go/praxis/auth"
 	"github.com/praxis-go/praxis/callbacks"
 	"github.com/praxis-go/praxis/internal/decl"
@@ -29,17 +30,21 @@ import (
 
 // App is one HTTP API. Two apps share nothing.
 type App struct {
-	config     Config
-	scope      decl.Scope
-	resources  []mount
-	installing diag.Site // the Install call that is running
-	schemes    map[string]access.Scheme
-	formats    map[string]func(string) bool
-	decoders   map[string]bind.DecodeFunc
-	observers  []pipeline.Observer
-	middleware []func(http.Handler) http.Handler
-	onRequest  []stage.Func
-	shared     exchange.App
+	config       Config
+	scope        decl.Scope
+	resources    []mount
+	installing   diag.Site // the Install call that is running
+	schemes      map[string]access.Scheme
+	formats      map[string]func(string) bool
+	decoders     map[string]bind.DecodeFunc
+	observers    []pipeline.Observer
+	middleware   []func(http.Handler) http.Handler
+	onRequest    []stage.Func
+	versions     []Version
+	types        []decl.Type
+	comments     comments.Index
+	editContract func(map[string]any) error
+	shared       exchange.App
 	// mistakes holds what the declaring methods found, for Build to report.
 	mistakes []func(*diag.Mistakes)
 

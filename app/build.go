@@ -3,7 +3,6 @@ package app
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"log/slog"
 	"net/http"
 	"net/url"
@@ -12,14 +11,16 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/praxis-go/praxis/app/internal/lint"
 	"github.com/praxis-go/praxis/app/internal/openapi"
+	"github.com/praxis-go/praxis/internal/codec/encode"
 	"github.com/praxis-go/praxis/internal/codec/schema"
 	"github.com/praxis-go/praxis/internal/decl"
 	"github.com/praxis-go/praxis/internal/diag"
 	"github.com/praxis-go/praxis/internal/web/access"
-	"github.com/praxis-go/praxis/internal/web/bind"
 	"github.com/praxis-go/praxis/internal/web/body"
 	"github.com/praxis-go/praxis/internal/web/exchange"
+	"github.com/praxis-go/praxis/internal/web/media"
 	"github.com/praxis-go/praxis/internal/web/route"
 	"github.com/praxis-go/praxis/pipeline"
 )
@@ -39,7 +40,8 @@ func (a *App) Build() (http.Handler, error) {
 type built struct {
 	handler http.Handler
 	routes  []Route
-	openAPI func() ([]byte, error)
+	// contracts has one for each version, or one for an app without versions.
+	contracts []func() ([]byte, error)
 }
 
 func (a *App) build(ctx context.Context) (*built, error) {
@@ -59,24 +61,22 @@ type builder struct {
 	*App
 	diag.Mistakes
 	contract *openapi.Document
+	versions *versions // nil for an app without
 	inputs   map[inputKey]compiledInput
-}
-
-type inputKey struct {
-	t       reflect.Type
-	options string
-}
-
-type compiledInput struct {
-	*bind.Input
-	mistakes []error
+	outputs  map[reflect.Type]compiledOutput
+	linter   lint.Finder
+	warnings []warning
 }
 
 func newBuilder(a *App) *builder {
-	a.shared.Logger, a.shared.Proxies = cmp.Or(a.config.Logger, slog.Default()), slices.Clone(a.config.TrustedProxies)
-	return &builder{App: a, inputs: map[inputKey]compiledInput{}, contract: &openapi.Document{
-		Title: a.config.Name, Version: a.config.Version, Description: a.config.Description,
-		Schemas: schema.NewSet(a.formats), Schemes: a.schemes, Encodings: a.shared.Offers, RendersProblems: a.shared.Render != nil,
+	c, schemas := &a.config, schema.NewSet(a.formats)
+	a.shared.Logger, a.shared.Proxies = cmp.Or(c.Logger, slog.Default()), slices.Clone(c.TrustedProxies)
+	a.shared.JSON, schemas.Comment = &encode.Cache{Unions: schemas.Unions}, a.comments.Type
+	return &builder{App: a, inputs: map[inputKey]compiledInput{}, outputs: map[reflect.Type]compiledOutput{}, linter: lint.Finder{Schemas: schemas}, contract: &openapi.Document{
+		Title: c.Name, Version: c.Version, Description: c.Description, Server: strings.TrimRight(c.PublicURL, "/"),
+		Contact: map[string]string{"name": c.Contact.Name, "url": c.Contact.URL, "email": c.Contact.Email},
+		License: map[string]string{"name": c.License.Name, "identifier": c.License.Identifier, "url": c.License.URL},
+		Schemas: schemas, Schemes: a.schemes, Encodings: a.shared.Offers, RendersProblems: a.shared.Render != nil, Edit: a.editContract,
 	}}
 }
 
@@ -85,36 +85,61 @@ func (b *builder) build() (*built, error) {
 		report(&b.Mistakes)
 	}
 	b.checkConfig()
+	b.define()
+	b.versions = b.newVersions()
 	found := survey(&b.scope, b.resources, &b.Mistakes)
-	h := &handler{config: b.config, onRequest: b.onRequest, running: &b.life.running}
-	result := &built{openAPI: sync.OnceValues(b.contract.JSON)}
+	targets := make([]target, len(found.actions)+1) // the last is for the requests that reach no action
 	job := decl.Job[pipeline.Observer]{WithAuth: len(b.schemes) > 0, Observers: b.observers, Mistakes: &b.Mistakes}
-	var routes []route.Route
 	for i := range found.actions {
 		m := &found.actions[i]
-		endpoint, listed := b.endpoint(m)
-		h.actions, result.routes = append(h.actions, target{endpoint: endpoint, preflight: m.placed.Preflight}), append(result.routes, listed)
-		job.Targets, routes = append(job.Targets, m.Target), append(routes, route.Route{Method: m.action.Method, Pattern: m.pattern})
+		targets[i] = target{endpoint: b.endpoint(m), preflight: m.placed.Preflight, unversioned: m.op.Settings.Unversioned}
+		job.Targets = append(job.Targets, m.Target)
 	}
+	b.checkDuplicates(found.actions)
+	b.shareHeaders(found.actions)
 	job.Targets = append(job.Targets, found.unrouted)
-	plans := pipeline.Default().Compile(job)
-	unrouted := &exchange.Endpoint{App: &b.shared, Limits: b.settings(found.unrouted).Limits}
+	plans, general := pipeline.Default().Compile(job), b.settings(found.unrouted)
+	targets[len(found.actions)].endpoint = &exchange.Endpoint{App: &b.shared, Limits: general.Limits, JSONType: media.JSON, ProblemType: general.Problem.MediaType}
+	if b.Err() == nil {
+		b.reportWarnings(found.actions)
+	}
 	if err := b.Err(); err != nil {
 		return nil, err
 	}
-	b.logWarnings(found.actions)
-	for i := range h.actions {
-		h.actions[i].run, result.routes[i].Plan = plans[i].Run, plans[i].Root
-	}
-	h.unrouted, h.table = target{endpoint: unrouted, run: plans[len(plans)-1].Run}, route.NewTable(routes)
 	for _, scope := range found.scopes {
 		scope.Freeze()
 	}
-	result.handler = h
+	return b.assemble(found.actions, targets, plans), nil
+}
+
+// assemble makes the routing table and the contract of each version.
+func (b *builder) assemble(actions []mounted, targets []target, plans []decl.Plan[*pipeline.Step]) *built {
+	h := &handler{config: b.config, onRequest: b.onRequest, running: &b.life.running, versions: b.versions, unrouted: &targets[len(actions)]}
+	result := &built{handler: h}
+	for i := range targets {
+		if targets[i].run = plans[i].Run; i < len(actions) {
+			result.routes = append(result.routes, b.route(&actions[i], plans[i].Root))
+		}
+	}
+	for version := range max(len(b.App.versions), 1) {
+		var own table
+		var routes []route.Route
+		var operations []*openapi.Operation
+		for i := range actions {
+			if m := &actions[i]; m.has(version) {
+				own.targets, operations = append(own.targets, &targets[i]), append(operations, m.op)
+				routes = append(routes, route.Route{Method: m.action.Method, Pattern: m.pattern})
+			}
+		}
+		own.Table = route.NewTable(routes)
+		contract, described := b.contract, b.versions.contractOf(version)
+		h.tables = append(h.tables, own)
+		result.contracts = append(result.contracts, sync.OnceValues(func() ([]byte, error) { return contract.JSON(operations, described) }))
+	}
 	for _, wrap := range slices.Backward(b.middleware) {
 		result.handler = wrap(result.handler)
 	}
-	return result, nil
+	return result
 }
 
 func (b *builder) checkConfig() {
@@ -127,6 +152,9 @@ func (b *builder) checkConfig() {
 	} else {
 		b.shared.PublicPath = strings.TrimRight(public.EscapedPath(), "/")
 	}
+	if l := c.License; l != (License{}) && (l.Name == "" || l.Identifier != "" && l.URL != "") {
+		b.Add(b.scope.Site, "Config.License needs a Name, and has either an Identifier or a URL")
+	}
 	if c.TLS != nil && len(c.TLS.Certificates) == 0 && c.TLS.GetCertificate == nil && c.TLS.GetConfigForClient == nil {
 		b.Add(b.scope.Site, "Config.TLS has no certificate")
 	}
@@ -134,7 +162,7 @@ func (b *builder) checkConfig() {
 
 // settings applies those of every scope, from the app inwards.
 func (b *builder) settings(t decl.Target) *decl.Settings {
-	s := &decl.Settings{Limits: body.DefaultLimits(), ReplyHeaders: map[int][]decl.Header{}}
+	s := &decl.Settings{Limits: body.DefaultLimits(), ReplyHeaders: map[int][]decl.Header{}, TagDescriptions: map[string]string{}, InvalidStatus: http.StatusBadRequest}
 	for _, scope := range t.Layers {
 		for _, setting := range scope.Settings {
 			if setting.Apply == nil {
@@ -170,51 +198,4 @@ func (b *builder) checkOneSecure(layers []*decl.Scope) {
 	if len(rivals) > 1 {
 		b.Add(rivals[0].Site, "this Secure would replace the one at %s, which is just as narrow; say in one Secure who gets in", rivals[1].Site)
 	}
-}
-
-// endpoint compiles all of an action but its plan, and completes its Target for that.
-func (b *builder) endpoint(m *mounted) (*exchange.Endpoint, Route) {
-	b.extend(m)
-	settings := b.settings(m.Target)
-	input := b.input(m, settings)
-	op := &openapi.Operation{
-		Resource: m.Resource, Action: m.Action, Method: m.action.Method, Pattern: m.pattern,
-		Input: input.Input, Out: m.action.Out, Status: m.status(), Settings: settings,
-	}
-	for _, err := range slices.Concat(input.mistakes, b.contract.Add(op)) {
-		b.AddFor(m.FullName(), m.Site, "%v", err)
-	}
-	b.listHeaders(m, op)
-	e := &exchange.Endpoint{
-		App: &b.shared, Resource: m.Resource, Action: m.Action, Route: m.pattern.Text, Captures: m.pattern.Captures,
-		Limits: settings.Limits, Input: input.Input, NewInput: m.action.NewInput, Call: m.action.Call,
-		Status: op.Status, Offers: b.contract.Offers(op), Result: b.shared.JSON.Expect(op.Out),
-		WholePut: op.Method == http.MethodPut && input.Payload != nil && !slices.Contains(m.placed.RequestHeaders, "Content-Range"),
-	}
-	if guard := access.NewGuard(cmp.Or(b.config.Name, "api"), b.schemes, settings.Security); guard != nil {
-		e.Guard = guard
-	}
-	if b.config.ValidateResponses && !settings.Hidden {
-		e.CheckReply = b.contract.Checker(op)
-	}
-	m.Secured, m.PayloadNeedsParams = e.Guard != nil, input.NeedsParams()
-	return e, Route{
-		Method: op.Method, Path: e.Route, Resource: m.Resource, Action: m.Action,
-		Summary: settings.Summary, Secured: m.Secured, Hidden: settings.Hidden,
-	}
-}
-
-// input compiles each input type once for each set of options.
-func (b *builder) input(m *mounted, s *decl.Settings) compiledInput {
-	options := bind.Options{
-		Captures: m.pattern.Captures, Accepts: s.Accepts, Decoders: b.decoders,
-		AllowUnknown: s.AllowUnknown, PayloadSchema: s.PayloadSchema, Name: m.FullName(),
-	}
-	key := inputKey{m.action.In, fmt.Sprintf("%q %q %t %q", options.Captures, options.Accepts, options.AllowUnknown, options.PayloadSchema)}
-	compiled, ok := b.inputs[key]
-	if !ok {
-		compiled.Input, compiled.mistakes = bind.Compile(m.action.In, b.contract.Schemas, options)
-		b.inputs[key] = compiled
-	}
-	return compiled
 }

@@ -15,6 +15,9 @@ type Config struct {
 	Name        string
 	Version     string
 	Description string
+	// Contact and License go into the OpenAPI document too.
+	Contact Contact
+	License License
 	// PublicURL is where clients reach the app, such as https://shop.example/api. It is the contract's
 	// server, and its path goes before redirects, links and the docs page's own addresses. The app
 	// expects a proxy, or http.StripPrefix, to have taken that path off.
@@ -47,6 +50,13 @@ type Config struct {
 	// meant for development and tests.
 	ValidateResponses bool
 
+	// WarningsAsErrors makes each of Build's warnings a mistake. It is for tests and CI, since a later
+	// version may warn of more.
+	WarningsAsErrors bool
+
+	// Versioning is how a request names one of the versions given to [App.Versions].
+	Versioning Versioning
+
 	// DisableAutoOptions leaves OPTIONS to the actions that declare it.
 	DisableAutoOptions bool
 	// DisableMethodNotAllowed answers 404 where only the method is wrong.
@@ -54,6 +64,12 @@ type Config struct {
 	// DisableSlashRedirect answers 404 where only a trailing slash is wrong.
 	DisableSlashRedirect bool
 }
+
+// Contact is whom to ask about an API.
+type Contact struct{ Name, URL, Email string }
+
+// License is the licence of an API. It has a Name, and either an SPDX Identifier or a URL, or neither.
+type License struct{ Name, Identifier, URL string }
 
 const (
 	defaultAddr          = "127.0.0.1:8080"

@@ -1,10 +1,10 @@
 package app
 
 import (
+	"maps"
 	"net/http"
 	"slices"
 
-	"github.com/praxis-go/praxis/app/internal/openapi"
 	"github.com/praxis-go/praxis/internal/decl"
 )
 
@@ -17,8 +17,8 @@ func (b *builder) extend(m *mounted) {
 			if setting.Extend == nil {
 				continue
 			}
-			settings := b.settings(m.Target)
-			m.placed.Security, m.placed.Statuses = settings.Security, openapi.Successes(m.action.Out, m.status(), settings)
+			op := b.operation(m)
+			m.placed.Security, m.placed.Statuses = op.Settings.Security, op.Successes()
 			added := &decl.Scope{Level: scope.Level, Name: scope.Name, Site: setting.Site}
 			if err := setting.Extend(&decl.View{Placed: m.placed, Added: added}); err != nil {
 				b.AddFor(m.FullName(), m.Site, "the %s: %v", scope, err)
@@ -31,9 +31,17 @@ func (b *builder) extend(m *mounted) {
 }
 
 // listHeaders completes what the ForEach functions of m can see.
-func (b *builder) listHeaders(m *mounted, op *openapi.Operation) {
-	request, reply := op.Headers()
-	for _, r := range op.Settings.Security {
+func (b *builder) listHeaders(m *mounted) {
+	request, reply := m.op.Headers()
+	if v := b.versions; v != nil && !m.op.Settings.Unversioned {
+		for _, header := range v.headers {
+			reply = slices.AppendSeq(reply, maps.Keys(header))
+		}
+		if !v.InPath {
+			request = append(request, v.Header)
+		}
+	}
+	for _, r := range m.op.Settings.Security {
 		for _, name := range r.Schemes {
 			if header := b.schemes[name].Header(); header != "" {
 				request = append(request, header)
@@ -44,6 +52,22 @@ func (b *builder) listHeaders(m *mounted, op *openapi.Operation) {
 		request, reply = append(request, requestIDHeader), append(reply, requestIDHeader)
 	}
 	m.placed.RequestHeaders, m.placed.ReplyHeaders = distinctHeaders(request), distinctHeaders(reply)
+}
+
+// shareHeaders gives the versions of a route each other's request headers, since a preflight request
+// does not say which version it is for.
+func (b *builder) shareHeaders(actions []mounted) {
+	if b.versions == nil {
+		return
+	}
+	byRoute := map[string][]string{}
+	for _, m := range actions {
+		key := m.action.Method + m.pattern.Key()
+		byRoute[key] = distinctHeaders(append(byRoute[key], m.placed.RequestHeaders...))
+	}
+	for _, m := range actions {
+		m.placed.RequestHeaders = byRoute[m.action.Method+m.pattern.Key()]
+	}
 }
 
 func distinctHeaders(names []string) []string {

@@ -22,16 +22,22 @@ import (
 type handler struct {
 	config    Config
 	onRequest []stage.Func
-	table     *route.Table
-	actions   []target // by route
-	unrouted  target
+	versions  *versions // nil for an app without
+	tables    []table   // by version
+	unrouted  *target
 	running   *atomic.Int64
 }
 
+type table struct {
+	*route.Table
+	targets []*target // by route
+}
+
 type target struct {
-	endpoint  *exchange.Endpoint
-	run       func(*stage.Context)
-	preflight stage.Func
+	unversioned bool
+	endpoint    *exchange.Endpoint
+	run         func(*stage.Context)
+	preflight   stage.Func
 }
 
 func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
@@ -63,23 +69,85 @@ func (h *handler) route(c *stage.Context, s *exchange.State) *target {
 	if h.onRequest != nil {
 		s.OwnRequest()
 		if outsideStages(c, s, "an OnRequest function", h.onRequest...); s.Shortcut != nil {
-			return &h.unrouted
+			return h.unrouted
 		}
+	}
+	if h.versions != nil {
+		return h.routeByVersion(c, s)
 	}
 	r := s.Request()
 	path := route.PathOf(r.URL)
-	if h.table.Find(r.Method, path, &s.Match) {
-		return &h.actions[s.Match.Route]
+	if found := h.tables[0].find(r.Method, path, s); found != nil {
+		return found
 	}
-	if r.Method == http.MethodOptions && h.table.Find(r.Header.Get("Access-Control-Request-Method"), path, &s.Match) {
-		if preflight := h.actions[s.Match.Route].preflight; preflight != nil {
-			outsideStages(c, s, "an OnPreflight function", preflight)
+	if !h.preflight(c, s, h.tables, path) {
+		s.Cut(h.miss(r, path, h.tables[0].Table), nil)
+	}
+	return h.unrouted
+}
+
+func (t *table) find(method string, path route.Path, s *exchange.State) *target {
+	if t.Find(method, path, &s.Match) {
+		return t.targets[s.Match.Route]
+	}
+	return nil
+}
+
+// newest finds a route in the last of the tables that has it.
+func newest(tables []table, method string, path route.Path, s *exchange.State) *target {
+	for i := range slices.Backward(tables) {
+		if found := tables[i].find(method, path, s); found != nil {
+			return found
 		}
 	}
-	if s.Shortcut == nil {
-		s.Cut(h.miss(r, path), nil)
+	return nil
+}
+
+func (h *handler) routeByVersion(c *stage.Context, s *exchange.State) *target {
+	v := h.versions
+	named, err := v.named(s)
+	r, version, tables := s.Request(), named, h.tables
+	if named >= 0 {
+		s.SetVersion(v.names[named])
+		tables = tables[named : named+1]
+	} else if err == nil {
+		version = v.fallback
 	}
-	return &h.unrouted
+	path := route.PathOf(r.URL)
+	var found *target
+	if version >= 0 {
+		found = h.tables[version].find(r.Method, path, s)
+	} else if found = newest(tables, r.Method, path, s); found != nil && !found.unversioned {
+		found = nil
+	}
+	switch {
+	case found != nil && found.unversioned:
+		return found
+	case found != nil:
+		v.mark(s, version)
+		return found
+	case h.preflight(c, s, tables, path):
+		return h.unrouted
+	case v.InPath && named < 0 && newest(tables, r.Method, path.Rest(), s) != nil:
+		name, _, _ := strings.Cut(r.URL.Path[1:], "/")
+		version, err = -1, fmt.Errorf("the version %q is unknown", diag.Cut(name, 64))
+	}
+	if v.mark(s, version); version < 0 {
+		s.Cut(v.refusal(err), nil)
+	} else {
+		s.Cut(h.miss(r, path, h.tables[version].Table), nil)
+	}
+	return h.unrouted
+}
+
+// preflight reports whether an action's OnPreflight function has answered the request.
+func (h *handler) preflight(c *stage.Context, s *exchange.State, tables []table, path route.Path) bool {
+	if r := s.Request(); r.Method == http.MethodOptions {
+		if asked := newest(tables, r.Header.Get("Access-Control-Request-Method"), path, s); asked != nil && asked.preflight != nil {
+			outsideStages(c, s, "an OnPreflight function", asked.preflight)
+		}
+	}
+	return s.Shortcut != nil
 }
 
 // outsideStages calls functions that belong to no stage, until one makes a shortcut.
@@ -101,15 +169,15 @@ func outsideStages(c *stage.Context, s *exchange.State, what string, functions .
 }
 
 // miss answers a request that matches no route.
-func (h *handler) miss(r *http.Request, path route.Path) *response.Response {
-	if !h.config.DisableSlashRedirect && h.table.Find(r.Method, path.ToggleSlash(), new(route.Match)) {
+func (h *handler) miss(r *http.Request, path route.Path, table *route.Table) *response.Response {
+	if !h.config.DisableSlashRedirect && table.Find(r.Method, path.ToggleSlash(), new(route.Match)) {
 		if location := toggledLocation(r); location != "" {
 			return response.Redirect(http.StatusPermanentRedirect, location)
 		}
 	}
-	methods := h.table.Methods(path)
+	methods := table.Methods(path)
 	if r.URL.Path == "*" && r.Method == http.MethodOptions {
-		methods = h.table.AllMethods()
+		methods = table.AllMethods()
 	}
 	if len(methods) > 0 && !h.config.DisableAutoOptions && !slices.Contains(methods, http.MethodOptions) {
 		methods = append(methods, http.MethodOptions)

@@ -2,11 +2,11 @@ package app
 
 import (
 	"cmp"
-	"net/http"
-	"reflect"
+	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/praxis-go/praxis/app/internal/openapi"
 	"github.com/praxis-go/praxis/internal/decl"
 	"github.com/praxis-go/praxis/internal/diag"
 	"github.com/praxis-go/praxis/internal/web/route"
@@ -21,19 +21,14 @@ type mount struct {
 // mounted is an action at its place in the app.
 type mounted struct {
 	decl.Target
-	action  *decl.Action
-	pattern route.Pattern
-	placed  *decl.Placed
-}
+	action   *decl.Action
+	pattern  route.Pattern
+	isRouted bool // its pattern is sound
 
-func (m *mounted) status() int {
-	switch {
-	case m.action.Status != nil:
-		return *m.action.Status
-	case m.action.Out == reflect.TypeFor[struct{}]():
-		return http.StatusNoContent
-	}
-	return http.StatusOK
+	// These are the builder's.
+	span
+	placed *decl.Placed
+	op     *openapi.Operation
 }
 
 // surveyor walks the tree of groups and resources, and checks their names and routes.
@@ -43,12 +38,11 @@ type surveyor struct {
 	unrouted decl.Target
 	scopes   []*decl.Scope
 
-	byName, byRoute map[string]*mounted
-	installedAt     diag.Site
+	installedAt diag.Site
 }
 
 func survey(app *decl.Scope, resources []mount, m *diag.Mistakes) *surveyor {
-	s := &surveyor{Mistakes: m, byName: map[string]*mounted{}, byRoute: map[string]*mounted{}}
+	s := &surveyor{Mistakes: m}
 	s.unrouted = s.enter(decl.Target{}, app, "")
 	for _, r := range resources {
 		s.installedAt = r.installedAt
@@ -137,21 +131,42 @@ func (s *surveyor) action(a *decl.Action, t decl.Target, prefix string) {
 	if a.Call == nil {
 		fail("the action's function is nil")
 	}
-	if status := m.status(); status < 200 || status > 599 {
-		fail("%d is no status for a result", status)
+	if a.Status != nil && (*a.Status < 200 || *a.Status > 599) {
+		fail("%d is no status for a result", *a.Status)
 	}
-	if first := s.byName[m.FullName()]; first != nil && first.action == a {
-		fail("duplicate action; to serve a resource at two paths, make it twice, with two names")
-	} else if first != nil {
-		fail("duplicate action; the first is at %s", first.Site)
-	} else {
-		s.byName[m.FullName()] = m
-	}
-	if key := a.Method + m.pattern.Key(); err == nil && s.byRoute[key] != nil {
-		first := s.byRoute[key]
-		fail("duplicate route %s %s; %s has %s at %s", a.Method, m.pattern.Text, first.FullName(), first.pattern.Text, first.Site)
-	} else if err == nil {
-		s.byRoute[key] = m
-	}
+	m.isRouted = err == nil
 	s.actions = append(s.actions, *m)
+}
+
+// checkDuplicates finds two actions of one version with the same name, route or operation ID.
+func (b *builder) checkDuplicates(actions []mounted) {
+	earlier := map[string][]*mounted{}
+	for i := range actions {
+		m := &actions[i]
+		rival := func(key string) *mounted {
+			all := earlier[key]
+			if i := slices.IndexFunc(all, func(other *mounted) bool { return other.first <= m.last && m.first <= other.last }); i >= 0 {
+				return all[i]
+			}
+			earlier[key] = append(all, m)
+			return nil
+		}
+		fail := func(first *mounted, format string, args ...any) {
+			if b.versions != nil {
+				format += fmt.Sprintf("; the version %q has both, so part them with resource.Since and resource.Until", b.versions.names[max(first.first, m.first)])
+			}
+			b.AddFor(m.FullName(), m.Site, format, args...)
+		}
+		switch first, sameID := rival("name "+m.FullName()), rival("ID "+m.op.ID()); {
+		case first != nil && first.action == m.action:
+			b.AddFor(m.FullName(), m.Site, "duplicate action; to serve a resource at two paths, make it twice, with two names")
+		case first != nil:
+			fail(first, "duplicate action; the first is at %s", first.Site)
+		case sameID != nil:
+			fail(sameID, "duplicate operation ID %q; %s has it at %s", m.op.ID(), sameID.FullName(), sameID.Site)
+		}
+		if first := rival(m.action.Method + m.pattern.Key()); first != nil && m.isRouted {
+			fail(first, "duplicate route %s %s; %s has %s at %s", m.action.Method, m.pattern.Text, first.FullName(), first.pattern.Text, first.Site)
+		}
+	}
 }

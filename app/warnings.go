@@ -3,23 +3,39 @@ package app
 import (
 	"slices"
 
-	"github.com/praxis-go/praxis/app/internal/lint"
+	"github.com/praxis-go/praxis/internal/diag"
 )
 
-// logWarnings warns of what is allowed, but is more often a slip than meant.
-func (b *builder) logWarnings(actions []mounted) {
-	const message = "check this declaration"
-	log := b.shared.Logger
-	var finder lint.Finder
-	for _, m := range actions {
-		for _, text := range finder.Action(m.pattern.Text, m.action.In, m.action.Out) {
-			log.Warn(message, "at", m.Site.String(), "action", m.FullName(), "doubt", text)
-		}
+// warning is what is allowed, but is more often a slip than meant.
+type warning struct {
+	site         diag.Site
+	action, text string
+}
+
+// lint gathers the warnings that m is the first action to raise.
+func (b *builder) lint(m *mounted) {
+	b.linter.Action(m.pattern.Text, m.action.In, m.op.Output.Bodies, m.op.Settings.PayloadSchema != "")
+	for _, text := range b.contract.Schemas.TakeWarnings() {
+		b.warnings = append(b.warnings, warning{m.Site, m.FullName(), text})
 	}
-	switch at := b.scope.Site.String(); {
+}
+
+func (b *builder) reportWarnings(actions []mounted) {
+	switch {
 	case len(actions) == 0:
-		log.Warn(message, "at", at, "doubt", "the app has no actions; give its resources to Mount")
+		b.warnings = append(b.warnings, warning{site: b.scope.Site, text: "the app has no actions; give its resources to Mount"})
 	case len(b.schemes) > 0 && !slices.ContainsFunc(actions, func(m mounted) bool { return m.Secured }):
-		log.Warn(message, "at", at, "doubt", "the app has a scheme, but every action is public; require it with resource.Secure")
+		b.warnings = append(b.warnings, warning{site: b.scope.Site, text: "the app has a scheme, but every action is public; require it with resource.Secure"})
+	}
+	for _, w := range b.warnings {
+		attrs := []any{"at", w.site.String()}
+		if w.action != "" {
+			attrs = append(attrs, "action", w.action)
+		}
+		if b.config.WarningsAsErrors {
+			b.AddFor(w.action, w.site, "%s", w.text)
+		} else {
+			b.shared.Logger.Warn("check this declaration", append(attrs, "doubt", w.text)...)
+		}
 	}
 }

@@ -23,10 +23,10 @@ func Example() {
 	fmt.Println(reply.Status, apptest.Decode[Greeting](reply).Name)
 
 	reply = client.Send("POST", "/greetings", `{}`)
-	fmt.Println(reply.Status, reply.Problem().Errors, reply.Shortcut)
+	fmt.Println(reply.Status, reply.Problem().Errors[0].Sentence(), reply.Shortcut)
 	fmt.Println(reply.Steps)
 	// Output:
 	// 200 world
-	// 400 [{payload /name required is required}] validate.payload
+	// 400 The payload's /name is required. validate.payload
 	// [request load_request validate validate.headers_and_params validate.payload response]
 }

@@ -3,10 +3,12 @@ package apptest
 import (
 	"encoding/json"
 	"net/http"
+	"reflect"
 	"slices"
 	"testing"
 
 	"github.com/praxis-go/praxis/internal/diag"
+	"github.com/praxis-go/praxis/internal/web/bind"
 	"github.com/praxis-go/praxis/internal/web/media"
 	"github.com/praxis-go/praxis/pipeline"
 	"github.com/praxis-go/praxis/response"
@@ -33,11 +35,15 @@ type Reply struct {
 }
 
 // Decode returns the JSON body of a reply as a T. It fails the test for a problem, and for a body
-// that is no T.
+// that is no T. A T that embeds response.Parts gets the reply's headers, and its body in the field for
+// its status.
 func Decode[T any](r *Reply) T {
 	r.t.Helper()
 	if r.isProblem() {
 		r.t.Fatalf("the reply is a problem: %s", r.Body)
+	}
+	if t := reflect.TypeFor[T](); t.Kind() == reflect.Struct && bind.IsParts(t) {
+		return decodeParts[T](r)
 	}
 	return unmarshal[T](r)
 }

@@ -9,7 +9,6 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"net/url"
 	"regexp"
 	"slices"
 	"strings"
@@ -17,6 +16,7 @@ import (
 	"github.com/praxis-go/praxis/internal/diag"
 	"github.com/praxis-go/praxis/internal/sealed"
 	"github.com/praxis-go/praxis/internal/web/access"
+	"github.com/praxis-go/praxis/internal/web/bind"
 	"github.com/praxis-go/praxis/internal/web/body"
 	"github.com/praxis-go/praxis/internal/web/exchange"
 	"github.com/praxis-go/praxis/stage"
@@ -43,7 +43,7 @@ const (
 func Basic(name string, verify func(c *stage.Context, user, password string) (*Subject, error)) Scheme {
 	s := access.Scheme{
 		Name: name, Challenge: "Basic", Params: `, charset="UTF-8"`, Hint: "a user name and password",
-		Contract: map[string]string{"type": "http", "scheme": "basic"}, Site: diag.Caller(),
+		Contract: map[string]any{"type": "http", "scheme": "basic"}, Site: diag.Caller(),
 	}
 	return declare(s, verify == nil, single(authorization("Basic"), func(c *stage.Context, credential string) (*Subject, error) {
 		user, password, ok := (&http.Request{Header: http.Header{"Authorization": {"Basic " + credential}}}).BasicAuth()
@@ -58,9 +58,20 @@ func Basic(name string, verify func(c *stage.Context, user, password string) (*S
 func Bearer(name string, verify func(c *stage.Context, token string) (*Subject, error)) Scheme {
 	s := access.Scheme{
 		Name: name, Challenge: "Bearer", Hint: "a bearer token",
-		Contract: map[string]string{"type": "http", "scheme": "bearer"}, Site: diag.Caller(),
+		Contract: map[string]any{"type": "http", "scheme": "bearer"}, Site: diag.Caller(),
 	}
 	return declare(s, verify == nil, single(authorization("Bearer"), verify))
+}
+
+// Token is like [Bearer], for an Authorization header with another word, such as "Token". Client
+// generators know no such scheme, so the contract has it as a key in that header.
+func Token(name, word string, verify func(c *stage.Context, token string) (*Subject, error)) Scheme {
+	s := located(name, Header, "Authorization", diag.Caller())
+	s.Challenge, s.Hint, s.Vary = word, fmt.Sprintf("%q in the Authorization header", word+" <token>"), ""
+	if s.Contract["description"] = "Send " + s.Hint + "."; !token.MatchString(word) {
+		s.Mistake = fmt.Errorf("has the word %q; write one word in ASCII", word)
+	}
+	return declare(s, verify == nil, single(authorization(word), verify))
 }
 
 // APIKey returns a scheme for a key in the header, query parameter or cookie called param. A nil
@@ -88,12 +99,8 @@ func APIKey(name string, in Location, param string, verify func(c *stage.Context
 
 // queryValues gives "" for a malformed value, which url.ParseQuery would drop as if it were not sent.
 func queryValues(query, param string) (values []string) {
-	for pair := range strings.SplitSeq(query, "&") {
-		name, value, _ := strings.Cut(pair, "=")
-		if name, _ = url.QueryUnescape(name); name == param {
-			value, _ = url.QueryUnescape(value)
-			values = append(values, value)
-		}
+	for value := range bind.QueryValues(query, param) {
+		values = append(values, value)
 	}
 	return values
 }
@@ -128,7 +135,7 @@ func Custom(name string, credential Credential, identify func(*stage.Context) (*
 func located(name string, in Location, param string, site diag.Site) access.Scheme {
 	s := access.Scheme{
 		Name: name, Hint: fmt.Sprintf("the %s %s", strings.Replace(string(in), "query", "query parameter", 1), param),
-		Contract: map[string]string{"type": "apiKey", "in": string(in), "name": param}, Site: site,
+		Contract: map[string]any{"type": "apiKey", "in": string(in), "name": param}, Site: site,
 	}
 	switch in {
 	case Header:

@@ -55,10 +55,14 @@ func (p Program) Run(ctx context.Context, args []string, stdout, stderr io.Write
 			{Name: "routes", Usage: "list the routes", Action: p.withApp(0, printRoutes)},
 			{
 				Name: "explain", Usage: "print an action's plan, in running order", ArgsUsage: "RESOURCE.ACTION",
-				Flags:  []cli.Flag{&cli.StringFlag{Name: "format", Value: "text", Usage: "`FORMAT`: text, json or mermaid"}},
+				Flags:  []cli.Flag{&cli.StringFlag{Name: "format", Value: "text", Usage: "`FORMAT`: text, json or mermaid"}, versionFlag()},
 				Action: p.withApp(1, explain),
 			},
-			{Name: "openapi", Usage: "print the OpenAPI document", Action: p.withApp(0, printOpenAPI)},
+			{
+				Name: "openapi", Usage: "print the OpenAPI document",
+				Flags:  []cli.Flag{&cli.StringFlag{Name: "format", Value: "json", Usage: "`FORMAT`: json or yaml"}, versionFlag()},
+				Action: p.withApp(0, printOpenAPI),
+			},
 		}, p.Commands...),
 		ExitErrHandler: func(context.Context, *cli.Command, error) {}, // the caller decides
 	}

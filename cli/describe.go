@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -22,15 +23,54 @@ func printRoutes(_ context.Context, cmd *cli.Command, a *app.App) error {
 		return err
 	}
 	table := tabwriter.NewWriter(cmd.Root().Writer, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "METHOD\tPATH\tACTION\tACCESS")
+	row := func(cells ...string) {
+		if a.VersionNames() == nil {
+			cells = cells[:len(cells)-1]
+		}
+		fmt.Fprintln(table, strings.Join(cells, "\t"))
+	}
+	row("METHOD", "PATH", "ACTION", "ACCESS", "VERSIONS")
 	for _, r := range routes {
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\n", r.Method, r.Path, r.Plan.Name, map[bool]string{false: "public", true: "secured"}[r.Secured])
+		row(r.Method, r.Path, r.Plan.Name, access(r), versions(r))
 	}
 	return table.Flush()
 }
 
+func access(r app.Route) string {
+	switch {
+	case !r.Secured:
+		return "public"
+	case r.Anyone:
+		return "anyone, with optional credentials"
+	}
+	return "secured"
+}
+
+func versions(r app.Route) string {
+	if r.Since == r.Until {
+		return cmp.Or(r.Since, "unversioned")
+	}
+	return r.Since + " to " + r.Until
+}
+
+const versionFlagName = "api-version"
+
+func versionFlag() cli.Flag {
+	return &cli.StringFlag{Name: versionFlagName, Usage: "the API's `VERSION`, if it has several (default: the newest)"}
+}
+
 func printOpenAPI(_ context.Context, cmd *cli.Command, a *app.App) error {
 	document, err := a.OpenAPI()
+	if version := cmd.String(versionFlagName); version != "" {
+		document, err = a.OpenAPIFor(version)
+	}
+	switch format := cmd.String("format"); {
+	case err != nil || format == "json":
+	case format == "yaml":
+		document, err = app.YAML(document)
+	default:
+		err = fmt.Errorf("--format is %q, but has to be json or yaml", format)
+	}
 	if err == nil {
 		_, err = cmd.Root().Writer.Write(document)
 	}
@@ -42,13 +82,20 @@ func explain(_ context.Context, cmd *cli.Command, a *app.App) error {
 	if err != nil {
 		return err
 	}
+	all, wanted, name := a.VersionNames(), cmd.String(versionFlagName), cmd.Args().First()
+	index := func(version string) int { return slices.Index(all, version) }
+	if wanted != "" && index(wanted) < 0 {
+		return fmt.Errorf("unknown version %q%s", wanted, diag.SuggestOrList(wanted, all))
+	}
+	slices.SortStableFunc(routes, func(a, b app.Route) int { return cmp.Compare(index(b.Until), index(a.Until)) })
 	var names []string
 	for _, r := range routes {
-		names = append(names, r.Plan.Name)
-	}
-	name := cmd.Args().First()
-	if i := slices.Index(names, name); i >= 0 {
-		return printPlan(cmd.Root().Writer, routes[i], cmd.String("format"))
+		if wanted != "" && r.Since != "" && (index(wanted) < index(r.Since) || index(wanted) > index(r.Until)) {
+			continue
+		}
+		if names = append(names, r.Plan.Name); r.Plan.Name == name {
+			return printPlan(cmd.Root().Writer, r, cmd.String("format"))
+		}
 	}
 	if name == "" {
 		return fmt.Errorf("explain needs an action as RESOURCE.ACTION; %s routes lists them", cmd.Root().Name)
@@ -59,7 +106,11 @@ func explain(_ context.Context, cmd *cli.Command, a *app.App) error {
 func printPlan(w io.Writer, r app.Route, format string) (err error) {
 	switch format {
 	case "text":
-		_, err = fmt.Fprintf(w, "%s %s\n%s", r.Method, r.Path, r.Plan)
+		heading := r.Method + " " + r.Path
+		if r.Since != "" {
+			heading += ", in " + versions(r)
+		}
+		_, err = fmt.Fprintf(w, "%s\n%s", heading, r.Plan)
 	case "json":
 		encoder := json.NewEncoder(w)
 		encoder.SetIndent("", "  ")

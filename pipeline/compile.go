@@ -18,10 +18,10 @@ func (g Graph) Compile(job decl.Job[Observer]) []decl.Plan[*Step] {
 	defaults, callbacks := cmp.Or(g.stages, Default().stages), selector{reaches: map[*decl.Callback]*reach{}}
 	plans := make([]decl.Plan[*Step], len(job.Targets))
 	for i, t := range job.Targets {
-		own := edited(defaults.clone(job.WithAuth), t, job.Mistakes)
-		checkOrder(own, t, job.Mistakes)
+		own := edited(defaults.clone(job.WithAuth), t, len(job.Targets) == 1, job.Mistakes)
 		var stages []string
 		if t.Action != "" || len(job.Targets) == 1 { // beside actions, this graph's request part never runs
+			checkOrder(own, t, job.Mistakes)
 			stages = own.paths()
 		}
 		p := planner{hooks: callbacks.hooks(t, append(stages, string(stage.Response))), observers: job.Observers}
@@ -34,10 +34,14 @@ func (g Graph) Compile(job decl.Job[Observer]) []decl.Plan[*Step] {
 	return plans
 }
 
-func edited(g *graph, t decl.Target, m *diag.Mistakes) *graph {
+func edited(g *graph, t decl.Target, isAlone bool, m *diag.Mistakes) *graph {
 	for _, scope := range t.Layers {
 		for _, e := range scope.Edits {
-			if err := g.apply(e); err != nil && scope.Level == "app" {
+			// Beside actions, the request stage of the plan for no action never runs, and it lacks what
+			// ForEach adds. The actions report a wrong edit.
+			if err := g.apply(e); err != nil && t.Action == "" && !isAlone {
+				continue
+			} else if err != nil && scope.Level == "app" {
 				m.Add(cmp.Or(e.Site, scope.Site), "%v", err)
 			} else if err != nil {
 				m.AddFor(t.FullName(), cmp.Or(e.Site, scope.Site), "%v", err)

@@ -21,8 +21,8 @@ func (a *Action) open() *decl.Action { return sealed.Follow[decl.Action](a) }
 // GET declares an action, which also answers HEAD. The path goes on from its resource's: "", or
 // segments such as "/{id}" and "/{rest...}".
 //
-// In is a struct, and may be struct{}. Out is encoded as JSON; struct{} means 204, and a
-// *response.Response is sent as it is. An error is a shortcut; see response.Error.
+// In is a struct, and may be struct{}. Out is encoded as JSON; struct{} means 204, a struct that embeds
+// response.Parts has headers and statuses too, and a *response.Response is sent as it is. An error is a shortcut; see response.Error.
 func GET[In, Out any](name, path string, fn func(*stage.Context, *In) (Out, error)) *Action {
 	return declare(http.MethodGet, name, path, fn, diag.Caller())
 }
@@ -62,6 +62,7 @@ func declare[In, Out any](method, name, path string, fn func(*stage.Context, *In
 	d := a.open()
 	d.Level, d.Name, d.Site, d.Method, d.Path = "action", name, site, method, path
 	d.In, d.Out, d.NewInput = reflect.TypeFor[In](), reflect.TypeFor[Out](), func() any { return new(In) }
+	d.Func = fn
 	if hasBody := d.Out != reflect.TypeFor[struct{}](); fn != nil {
 		d.Call = func(c *exchange.Context, in any) (any, error) {
 			out, err := fn((*stage.Context)(c), in.(*In))

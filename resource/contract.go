@@ -4,9 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"strings"
 
 	"github.com/praxis-go/praxis/internal/decl"
 	"github.com/praxis-go/praxis/internal/diag"
+	"github.com/praxis-go/praxis/internal/web/media"
 	"github.com/praxis-go/praxis/response"
 )
 
@@ -24,6 +26,29 @@ func Description(text string) Setting {
 // name.
 func Tags(tags ...string) Setting {
 	return setting(diag.Caller(), func(s *decl.Settings) { s.Tags = append(s.Tags, tags...) })
+}
+
+// DescribeTag explains one of the contract's tags, in CommonMark.
+func DescribeTag(tag, description string) Setting {
+	return setting(diag.Caller(), func(s *decl.Settings) { s.TagDescriptions[tag] = description })
+}
+
+// OperationID names an action for generated clients, in place of "resource.action". No two actions of
+// one version have the same.
+func OperationID(id string) Setting {
+	return setting(diag.Caller(), func(s *decl.Settings) {
+		s.OperationID = id
+		s.Check(strings.TrimSpace(id) != "", errors.New("the operation ID is empty"))
+	})
+}
+
+// ProblemBody says what App.RenderProblems sends: a T, in a media type. The contract has it for every
+// problem, and a rendered value without a Content-Type of its own gets that one.
+func ProblemBody[T any](mediaType string) Setting {
+	return setting(diag.Caller(), func(s *decl.Settings) {
+		s.Problem = decl.Content{MediaType: mediaType, Body: reflect.TypeFor[T]()}
+		s.Check(media.Valid(mediaType), fmt.Errorf("%q is no media type; write it like %q", mediaType, media.JSON))
+	})
 }
 
 // Deprecated marks actions as deprecated in the contract.
@@ -45,7 +70,7 @@ func PayloadExample(value any) Setting {
 // struct{} for no body, and *response.Response for one in the media types of [Produces].
 //
 // For an action that returns a *response.Response, a 2xx or 3xx Reply takes the place of the
-// default 200.
+// default 200. Several for one status are all published.
 func Reply[T any](status int, description string) Setting {
 	return reply(diag.Caller(), decl.Reply{Status: status, Description: description, Body: reflect.TypeFor[T]()})
 }
@@ -71,18 +96,31 @@ type Header struct {
 
 // RequestHeader adds to the contract a header that a stage or a callback reads. Nothing checks it;
 // a field tagged header is both checked and documented.
-func RequestHeader(h Header) Setting {
-	return setting(diag.Caller(), func(s *decl.Settings) {
-		s.RequestHeaders = append(s.RequestHeaders, decl.Header(h))
-		s.Check(h.Name != "", errors.New("the header has no name"))
-	})
+func RequestHeader(h Header) Setting { return h.ofRequests(diag.Caller(), nil) }
+
+// RequestHeaderOf is like [RequestHeader], for a header whose value is a T.
+func RequestHeaderOf[T any](h Header) Setting {
+	return h.ofRequests(diag.Caller(), reflect.TypeFor[T]())
+}
+
+func (h Header) ofRequests(site diag.Site, t reflect.Type) Setting {
+	return setting(site, func(s *decl.Settings) { s.RequestHeaders = append(s.RequestHeaders, h.declared(s, t)) })
 }
 
 // ReplyHeader adds a header to the contract of the reply with the given status, on those actions
 // that have such a reply. The status 0 stands for every reply.
-func ReplyHeader(status int, h Header) Setting {
-	return setting(diag.Caller(), func(s *decl.Settings) {
-		s.ReplyHeaders[status] = append(s.ReplyHeaders[status], decl.Header(h))
-		s.Check(h.Name != "", errors.New("the header has no name"))
-	})
+func ReplyHeader(status int, h Header) Setting { return h.ofReplies(diag.Caller(), status, nil) }
+
+// ReplyHeaderOf is like [ReplyHeader], for a header whose value is a T.
+func ReplyHeaderOf[T any](status int, h Header) Setting {
+	return h.ofReplies(diag.Caller(), status, reflect.TypeFor[T]())
+}
+
+func (h Header) ofReplies(site diag.Site, status int, t reflect.Type) Setting {
+	return setting(site, func(s *decl.Settings) { s.ReplyHeaders[status] = append(s.ReplyHeaders[status], h.declared(s, t)) })
+}
+
+func (h Header) declared(s *decl.Settings, t reflect.Type) decl.Header {
+	s.Check(h.Name != "", errors.New("the header has no name"))
+	return decl.Header{Name: h.Name, Description: h.Description, Required: h.Required, Type: t}
 }

@@ -2,6 +2,7 @@ package resource
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"time"
 
@@ -51,6 +52,23 @@ func PayloadSchema(document string) Setting {
 		s.PayloadSchema = document
 		s.Check(document != "", errors.New("the payload schema is empty"))
 	})
+}
+
+// InvalidStatus sets the status for input that breaks a rule, such as 422. The default is 400, which a
+// payload that cannot be read at all keeps.
+func InvalidStatus(code int) Setting {
+	return setting(diag.Caller(), func(s *decl.Settings) {
+		s.InvalidStatus = code
+		s.Check(code >= 400 && code < 499, fmt.Errorf("%d is no status for invalid input; use one from 400 to 498", code))
+	})
+}
+
+// SelectFields lets a request choose the properties of the result, with a query parameter such as
+// fields=orders{id,lines{sku}},next_cursor. An unknown name is refused before the action runs, which can
+// ask what is wanted with the Selected method of its Context. On a wider scope than an action, it passes
+// over those whose result has no properties.
+func SelectFields() Setting {
+	return setting(diag.Caller(), func(s *decl.Settings) { s.SelectsFields = true })
 }
 
 // Limits bound what one request may cost. A zero field keeps the value of the outer scope.

@@ -15,6 +15,11 @@ func action(c *Context) *response.Response {
 	if err != nil {
 		return response.Error(err)
 	}
+	if e := s.Endpoint; e.Output != nil {
+		if result, err = e.Output.Reply(result, e.Status, e.CheckReply != nil); err != nil {
+			return s.Fail(err)
+		}
+	}
 	switch r, isResponse := result.(*response.Response); {
 	case !isResponse:
 		s.SetResult(s.Endpoint.Status, result)

@@ -99,8 +99,18 @@ func (c *Context) Action() string { return c.state().Endpoint.Action }
 func (c *Context) Route() string { return c.state().Endpoint.Route }
 
 // PublicPath returns one of the app's paths as a client has to write it, which is after the path of
-// the app's PublicURL. Use it for a Location or a link.
-func (c *Context) PublicPath(path string) string { return c.state().Endpoint.App.PublicPath + path }
+// the app's PublicURL and a version that is named in the path. Use it for a link. A Location header gets
+// it anyway.
+func (c *Context) PublicPath(path string) string { return c.state().PublicPath(path) }
+
+// Version returns the API version of the request, or "" if the app has none. For an unversioned action
+// it is "" unless the request names one.
+func (c *Context) Version() string { return c.state().Version() }
+
+// Selected reports whether the reply will have the property at a path of names, or anything inside it,
+// such as Selected("orders", "lines"). That is true unless the action has resource.SelectFields and the
+// request leaves the property out, so an action can spare itself the work.
+func (c *Context) Selected(path ...string) bool { return c.state().Findings().Selected.Has(path...) }
 
 // RequestID returns the request's ID, or "" unless the app's Config turns IDs on.
 func (c *Context) RequestID() string { return c.state().RequestID() }

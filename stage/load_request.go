@@ -27,7 +27,7 @@ func loadRequest(c *Context) *response.Response {
 	}
 	s.Body = new(body.Body)
 	if refusal := e.Input.Load(s.Body, s.Writer, r, &e.Limits); refusal != nil {
-		s.SetFindings(exchange.Findings{Refusal: from(LoadRequest, refusal.Response())})
+		s.SetFindings(exchange.Findings{Refusal: from(LoadRequest, refusal.Response(e.InvalidStatus))})
 	}
 	return s.Findings().Refusal
 }

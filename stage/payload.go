@@ -9,7 +9,7 @@ func payload(c *Context) *response.Response {
 		return nil
 	}
 	if refusal := e.Input.BindPayload(s.Request(), s.Body, s.Input(), s.Findings().Holds, &e.Limits); refusal != nil {
-		return from(Payload, refusal.Response())
+		return from(Payload, refusal.Response(e.InvalidStatus))
 	}
 	return nil
 }

@@ -21,6 +21,13 @@ type Stream struct {
 	Write     func(context.Context, io.Writer) error
 }
 
+// Encoder returns the JSON of the value that it is pointed to, as a result would be sent. The context of
+// a [Stream] has one under [EncoderKey].
+type Encoder func(pointer any) ([]byte, error)
+
+// EncoderKey is the key of an [Encoder].
+type EncoderKey struct{}
+
 // Download is a body that is copied from a reader, which is closed when the request ends.
 type Download struct {
 	MediaType string

@@ -12,6 +12,7 @@ type Action struct {
 	Method, Path string
 	Status       *int // nil unless the user set it
 	In, Out      reflect.Type
+	Func         any // the user's
 	NewInput     func() any
 	Call         func(*exchange.Context, any) (any, error) // nil if the user's function is
 }

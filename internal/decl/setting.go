@@ -23,9 +23,16 @@ type Settings struct {
 	PayloadSchema     string
 	Limits            body.Limits
 	Security          []access.Requirement
+	InvalidStatus     int
+	SelectsFields     bool
+	Since, Until      Bound
+	Unversioned       bool
 
 	Summary, Description string
+	OperationID          string
 	Tags                 []string
+	TagDescriptions      map[string]string
+	Problem              Content
 	Deprecated, Hidden   bool
 	Example              any
 	RequestHeaders       []Header
@@ -43,11 +50,24 @@ func (s *Settings) Check(ok bool, mistake error) {
 	}
 }
 
-// Header has the fields of resource.Header.
+// Bound is the first or the last version of an action. The zero value is none.
+type Bound struct {
+	Version string
+	Site    diag.Site
+}
+
+// Content is a body in a media type.
+type Content struct {
+	MediaType string
+	Body      reflect.Type
+}
+
+// Header is a resource.Header.
 type Header struct {
 	Name        string
 	Description string
 	Required    bool
+	Type        reflect.Type // nil for a string
 }
 
 // Reply is a documented reply.
@@ -55,4 +75,5 @@ type Reply struct {
 	Status      int
 	Description string
 	Body        reflect.Type
+	Nullable    bool // a pointer may be nil
 }

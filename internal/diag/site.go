@@ -2,7 +2,6 @@
 package diag
 
 import (
-	"path"
 	"reflect"
 	"runtime"
 	"strconv"
@@ -30,9 +29,17 @@ func (s Site) String() string {
 
 // FuncName returns a short name for the function fn, such as "main.audit".
 func FuncName(fn any) string {
+	name, _ := Func(fn)
+	return strings.TrimSuffix(name[strings.LastIndexByte(name, '/')+1:], "-fm")
+}
+
+// Func returns the whole name of the function fn and its file, or nothing if it is nil.
+func Func(fn any) (name, file string) {
 	v := reflect.ValueOf(fn)
 	if v.Kind() != reflect.Func || v.IsNil() {
-		return ""
+		return "", ""
 	}
-	return strings.TrimSuffix(path.Base(runtime.FuncForPC(v.Pointer()).Name()), "-fm")
+	f := runtime.FuncForPC(v.Pointer())
+	file, _ = f.FileLine(f.Entry())
+	return f.Name(), file
 }

@@ -43,8 +43,6 @@ type Config struct {
 	Methods []string
 	// Required makes such a write a 428 unless it has If-Match, If-Unmodified-Since or If-None-Match: *.
 	Required bool
-	// VersionHeader is the header in which a reply names its API version. The default is X-Api-Version.
-	VersionHeader string
 }
 
 // New returns a trait for an app, a resource or an action. Where several apply, the narrowest counts.
@@ -55,7 +53,6 @@ func New(config Config) *resource.Trait {
 		config.Methods = []string{http.MethodPut, http.MethodPatch, http.MethodDelete}
 	}
 	config.Transaction = cmp.Or(config.Transaction, "transaction")
-	config.VersionHeader = http.CanonicalHeaderKey(cmp.Or(config.VersionHeader, "X-Api-Version"))
 	// Skip drops the callbacks of outer scopes. It has to find one, and so the trait has its own.
 	own := callbacks.BeforeAction(func(*stage.Context) *response.Response { return nil }).Named(Callback)
 	return resource.NewTrait(Callback).Use(own).With(resource.ForEach(func(t *resource.Target) error {

@@ -31,7 +31,7 @@ func (g *guard) finish(c *stage.Context) *response.Response {
 	if err != nil {
 		return nil // a stream is left alone, and the response stage reports any other error
 	}
-	s := state{exists: true, tag: g.tagOf(r, encoded), modified: dateIn(encoded.Header, "Last-Modified")}
+	s := state{exists: true, tag: tagOf(c, encoded), modified: dateIn(encoded.Header, "Last-Modified")}
 	final := &response.Response{Status: encoded.Status, Header: canonical(reply.Header)}
 	if s.tag.quoted != "" {
 		final.Header["Etag"] = []string{s.tag.String()}
@@ -60,7 +60,7 @@ func (g *guard) finish(c *stage.Context) *response.Response {
 	return nil
 }
 
-func (g *guard) tagOf(r *http.Request, reply *response.Encoded) tag {
+func tagOf(c *stage.Context, reply *response.Encoded) tag {
 	t := ownTag(reply.Header)
 	if t.quoted == "" {
 		if len(reply.Body) == 0 {
@@ -69,10 +69,11 @@ func (g *guard) tagOf(r *http.Request, reply *response.Encoded) tag {
 		return tagOfBytes(reply)
 	}
 	var fields []string
+	r := c.Request()
 	if r.URL.RawQuery != "" {
 		fields = r.URL.Query()["fields"]
 	}
-	version := cmp.Or(reply.Header.Get(g.VersionHeader), r.Header.Get(g.VersionHeader))
+	version := cmp.Or(c.Version(), reply.Header.Get("X-Api-Version"), r.Header.Get("X-Api-Version"))
 	mediaType := cmp.Or(reply.Header.Get("Content-Type"), "application/json")
 	if fields == nil && version == "" && mediaType == "application/json" {
 		return t

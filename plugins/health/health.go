@@ -75,9 +75,9 @@ func (p plugin) Install(a *app.App) error {
 	a.OnPreShutdown(ready.withdraw, app.Priority(math.MinInt))
 	a.Mount(
 		p.resource("health", p.LivePath, newProbe(p.Live, p.Timeout).run).With(
-			resource.Summary("Check the service"), resource.Problem(http.StatusServiceUnavailable, "A check fails.")),
+			resource.Unversioned(), resource.Summary("Check the service"), resource.Problem(http.StatusServiceUnavailable, "A check fails.")),
 		p.resource("readiness", p.ReadyPath, ready.run).With(
-			resource.Summary("Check that the service takes requests"), resource.Problem(http.StatusServiceUnavailable, "A check fails, or the service is shutting down.")),
+			resource.Unversioned(), resource.Summary("Check that the service takes requests"), resource.Problem(http.StatusServiceUnavailable, "A check fails, or the service is shutting down.")),
 	)
 	return nil
 }

@@ -1,6 +1,7 @@
 package idempotency
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/json"
 	"fmt"
@@ -26,7 +27,7 @@ func newFingerprint(c *stage.Context, headers []string) (*fingerprint, error) {
 	r, f := c.Request(), &fingerprint{hash: sha256.New()}
 	mediaType, _, _ := strings.Cut(r.Header.Get("Content-Type"), ";")
 	mediaType = strings.ToLower(strings.TrimSpace(mediaType))
-	f.add(r.Method, r.URL.EscapedPath(), r.URL.RawQuery, mediaType, strings.Join(r.Header["X-Api-Version"], ","))
+	f.add(r.Method, r.URL.EscapedPath(), r.URL.RawQuery, mediaType, cmp.Or(c.Version(), r.Header.Get("X-Api-Version")))
 	for _, name := range headers {
 		f.add(strings.Join(r.Header.Values(name), ","))
 	}

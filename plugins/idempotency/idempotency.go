@@ -46,7 +46,7 @@ type Config struct {
 	// Scope keeps callers' keys apart beyond their subjects, as by a tenant. The Get method of a
 	// stage.Key fits. False is a 500, so that a missing tenant never shares another's replies.
 	Scope func(*stage.Context) (string, bool)
-	// Headers are those that make a request another one, beside Content-Type and X-Api-Version.
+	// Headers are those that make a request another one, beside Content-Type and the API version.
 	Headers []string
 	// TTL is how long a key is kept. The default is 24 hours.
 	TTL time.Duration

@@ -348,7 +348,8 @@ func TestThePlanAndTheContractShowIt(t *testing.T) {
 	assert.Regexp(t, `(?s)idempotency_key.*before.*idempotency`, routes[0].Plan.String())
 	contract, err := s.OpenAPI()
 	require.NoError(t, err)
-	for _, word := range []string{`"Idempotency-Key"`, `"Idempotent-Replayed"`, `"409"`, `"422"`, `"Retry-After"`} {
+	for _, word := range []string{`"Idempotency-Key"`, `"Idempotent-Replayed"`, `"409"`, `"422"`, `responses/Conflict"`} {
 		assert.Equal(t, 3, strings.Count(string(contract), word), "%s, for all but the PUT", word)
 	}
+	assert.Regexp(t, `(?s)"Conflict": \{.{0,600}"Retry-After"`, string(contract))
 }

@@ -1,7 +1,8 @@
 // Package openapi serves an app's contract at /openapi.json, and Swagger UI for it at /docs.
 //
 // Swagger UI is part of the binary, and its page asks no other host for anything. The page also
-// works where the app is served under a prefix.
+// works where the app is served under a prefix. For an app with versions, both show the newest, unless
+// the query parameter "version" or the request itself names another.
 //
 // The routes are the hidden actions openapi.document, openapi.ui and openapi.asset. Like any action
 // they run the app's stages and callbacks, and they are as secure as the app says that every action
@@ -13,6 +14,7 @@ import (
 	"fmt"
 	"net/http"
 	"path"
+	"slices"
 	"strings"
 	"sync"
 
@@ -27,6 +29,8 @@ import (
 type Config struct {
 	// Path is where the document is. The default is /openapi.json.
 	Path string
+	// YAMLPath, if it is set, is where the document is as YAML, such as /openapi.yaml.
+	YAMLPath string
 	// UIPath is where Swagger UI is. The default is /docs. Its files are in assets below that.
 	UIPath string
 	// DisableUI serves the document alone.
@@ -45,22 +49,22 @@ type plugin struct{ Config }
 
 func (p plugin) Install(a *app.App) error {
 	p.Path, p.UIPath = cmp.Or(p.Path, "/openapi.json"), cmp.Or(p.UIPath, "/docs")
-	for _, at := range []string{p.Path, p.UIPath} {
+	for _, at := range []string{p.Path, p.UIPath, cmp.Or(p.YAMLPath, "/")} {
 		if !path.IsAbs(at) || path.Clean(at) != at || strings.ContainsAny(at, "{}?#%") {
 			return fmt.Errorf("the OpenAPI plugin cannot serve at %q; write a plain path such as %q", at, "/api/docs")
 		}
 	}
-	actions := []*resource.Action{resource.GET("document", p.Path, once(func() (*response.Response, error) {
-		document, err := a.OpenAPI()
-		return response.Bytes(http.StatusOK, "application/json", document), err
-	}))}
+	actions := []*resource.Action{resource.GET("document", p.Path, document(a, "application/json", func(data []byte) ([]byte, error) { return data, nil }))}
+	if p.YAMLPath != "" {
+		actions = append(actions, resource.GET("yaml", p.YAMLPath, document(a, "application/yaml", app.YAML)))
+	}
 	if !p.DisableUI {
 		actions = append(actions,
-			resource.GET("ui", p.UIPath, once(p.page)),
+			resource.GET("ui", p.UIPath, p.page(a)),
 			resource.GET("asset", path.Join(p.UIPath, "assets/{file}"), assets()),
 		)
 	}
-	routes := resource.New("openapi", "", actions...).Include(p.Traits...).With(resource.Hidden())
+	routes := resource.New("openapi", "", actions...).Include(p.Traits...).With(resource.Hidden(), resource.Unversioned())
 	if p.Public {
 		routes.With(resource.Secure(auth.Anyone()))
 	}
@@ -68,8 +72,33 @@ func (p plugin) Install(a *app.App) error {
 	return nil
 }
 
-// once returns an action whose reply is made for its first request, when the app is built.
-func once(reply func() (*response.Response, error)) func(*stage.Context, *struct{}) (*response.Response, error) {
-	reply = sync.OnceValues(reply)
-	return func(*stage.Context, *struct{}) (*response.Response, error) { return reply() }
+type versionInput struct {
+	Version string `query:"version"`
+}
+
+// chosen returns the version that a request asks to see, or "" for the newest.
+func (in *versionInput) chosen(c *stage.Context) string { return cmp.Or(in.Version, c.Version()) }
+
+// document returns an action that sends the contract in the spelling that respell gives it.
+func document(a *app.App, mediaType string, respell func([]byte) ([]byte, error)) func(*stage.Context, *versionInput) (*response.Response, error) {
+	var replies sync.Map // by version
+	return func(c *stage.Context, in *versionInput) (*response.Response, error) {
+		version, all := in.chosen(c), a.VersionNames()
+		if all == nil {
+			version = ""
+		} else if version != "" && !slices.Contains(all, version) {
+			return nil, response.Errorf(http.StatusNotFound, "there is no such version; the versions are %s", strings.Join(all, ", "))
+		}
+		reply, _ := replies.LoadOrStore(version, sync.OnceValues(func() (*response.Response, error) {
+			data, err := a.OpenAPI()
+			if version != "" {
+				data, err = a.OpenAPIFor(version)
+			}
+			if err == nil {
+				data, err = respell(data)
+			}
+			return response.Bytes(http.StatusOK, mediaType, data), err
+		}))
+		return reply.(func() (*response.Response, error))()
+	}
 }

@@ -8,10 +8,12 @@ import (
 	"net/http"
 	"net/url"
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/swaggest/swgui/v5emb"
 
+	"github.com/praxis-go/praxis/app"
 	"github.com/praxis-go/praxis/response"
 	"github.com/praxis-go/praxis/stage"
 )
@@ -28,7 +30,7 @@ const pageHTML = `<!DOCTYPE html>
 <link rel="stylesheet" href="%[1]s/swagger-ui.css">
 </head>
 <body>
-<div id="ui" data-root="%[2]s" data-document="%[3]s"></div>
+%[5]s<div id="ui" data-root="%[2]s" data-document="%[3]s"></div>
 <script src="%[1]s/swagger-ui-bundle.js"></script>
 <script>%[4]s</script>
 </body>
@@ -38,7 +40,10 @@ const pageHTML = `<!DOCTYPE html>
 // pageJS adds the prefix, which only the browser knows, as the server that "Try it out" calls.
 const pageJS = `
 const paths = document.getElementById("ui").dataset;
-const absolute = path => location.origin + new URL(path, location.href).pathname;
+const absolute = path => {
+  const url = new URL(path, location.href);
+  return location.origin + url.pathname + url.search;
+};
 const prefix = new URL(paths.root, location.href).pathname.slice(0, -1);
 const located = update => spec => {
   document.title = spec.info.title;
@@ -50,14 +55,39 @@ SwaggerUIBundle({
 });
 `
 
-func (p plugin) page() (*response.Response, error) {
-	root := "./" + strings.Repeat("../", strings.Count(p.UIPath, "/")-1)
-	relative := func(to string) string { return html.EscapeString(root + to[1:]) }
-	page := fmt.Appendf(nil, pageHTML, relative(path.Join(p.UIPath, "assets")), root, relative(p.Path), pageJS)
+func (p plugin) page(a *app.App) func(*stage.Context, *versionInput) (*response.Response, error) {
 	script := sha256.Sum256([]byte(pageJS))
 	policy := "default-src 'self'; img-src 'self' data: blob:; style-src 'self' 'unsafe-inline'; base-uri 'none'; frame-ancestors 'self'; " +
 		"script-src 'self' 'sha256-" + base64.StdEncoding.EncodeToString(script[:]) + "'"
-	return response.Bytes(http.StatusOK, "text/html; charset=utf-8", page).WithHeader("Content-Security-Policy", policy), nil
+	return func(c *stage.Context, in *versionInput) (*response.Response, error) {
+		root := "./" + strings.Repeat("../", strings.Count(p.UIPath, "/")-1)
+		if public := strings.TrimSuffix(c.PublicPath(""), "/"+c.Version()); public != c.PublicPath("") || public != "" {
+			root = public + "/"
+		}
+		address := func(to string) string { return html.EscapeString(root + to[1:]) }
+		query, links := versionLinks(a.VersionNames(), in.chosen(c))
+		page := fmt.Appendf(nil, pageHTML, address(path.Join(p.UIPath, "assets")), html.EscapeString(root), address(p.Path)+query, pageJS, links)
+		return response.Bytes(http.StatusOK, "text/html; charset=utf-8", page).WithHeader("Content-Security-Policy", policy), nil
+	}
+}
+
+// versionLinks returns the query for the version that is shown, and the HTML that leads to the others.
+// The names of versions need no escapes.
+func versionLinks(all []string, shown string) (query, links string) {
+	if all == nil {
+		return "", ""
+	}
+	if !slices.Contains(all, shown) {
+		shown = all[len(all)-1]
+	}
+	for _, name := range all {
+		if name == shown {
+			links += fmt.Sprintf(` <strong style="margin-left:1em" aria-current="page">%s</strong>`, name)
+		} else {
+			links += fmt.Sprintf(` <a style="margin-left:1em" href="?version=%s">%[1]s</a>`, name)
+		}
+	}
+	return "?version=" + shown, `<nav style="max-width:1420px;margin:auto;padding:1em 20px 0;font-family:sans-serif">Versions:` + links + "</nav>\n"
 }
 
 type assetInput struct {

@@ -66,7 +66,7 @@ func (p plugin) Install(a *app.App) error {
 	}
 	files := resource.New(cmp.Or(p.Name, "static"), strings.TrimSuffix(p.Path, "/"), resource.GET("show", "/{file...}", m.show)).
 		Include(p.Traits...).
-		With(resource.Hidden()).
+		With(resource.Hidden(), resource.Unversioned()).
 		Use(callbacks.Finally(stage.Response, m.closeFiles))
 	if p.Public {
 		files.With(resource.Secure(auth.Anyone()))

@@ -11,37 +11,21 @@ import (
 	"github.com/praxis-go/praxis/internal/codec/schema"
 )
 
-func (d *Document) components() (object, error) {
-	definitions, err := d.Schemas.Definitions(d.used...)
+const componentsPrefix = "#/components/schemas/"
+
+func (w *writer) components() object {
+	definitions := w.Components()
 	for _, name := range slices.Sorted(maps.Keys(definitions)) {
-		definitions[name] = relocate(definitions[name])
 		hoist(definitions, name)
 	}
 	components, schemes := object{"schemas": definitions}, object{}
-	for name, scheme := range d.Schemes {
+	if len(w.shared) > 0 {
+		components["responses"] = w.shared
+	}
+	for name, scheme := range w.Schemes {
 		schemes[name], components["securitySchemes"] = scheme.Contract, schemes
 	}
-	return components, err
-}
-
-// schema returns the JSON of s, and notes that its definitions are needed.
-func (d *Document) schema(s *schema.Schema) json.RawMessage {
-	d.used = append(d.used, s)
-	encoded, _ := json.Marshal(s) // Build has compiled the same JSON
-	return relocate(encoded)
-}
-
-const componentsPrefix = "#/components/schemas/"
-
-// relocate points references to the components. Where it can, it keeps the order of properties.
-func relocate(encoded json.RawMessage) json.RawMessage {
-	if bytes.Contains(encoded, []byte(`"$id"`)) { // references below an $id are that resource's own
-		document, _ := schema.Parse(encoded)
-		schema.RewriteRefs(document, func(ref string) string { return strings.Replace(ref, schema.DefsPrefix, componentsPrefix, 1) })
-		encoded, _ = json.Marshal(document)
-		return encoded
-	}
-	return bytes.ReplaceAll(encoded, []byte(`"$ref":"`+schema.DefsPrefix), []byte(`"$ref":"`+componentsPrefix))
+	return components
 }
 
 var componentName = regexp.MustCompile(`^[A-Za-z0-9._-]+$`)

@@ -4,7 +4,10 @@ package openapi
 import (
 	"cmp"
 	"encoding/json"
+	"fmt"
+	"maps"
 	"reflect"
+	"slices"
 	"strings"
 
 	"github.com/praxis-go/praxis/internal/codec/schema"
@@ -12,18 +15,27 @@ import (
 	"github.com/praxis-go/praxis/internal/web/route"
 )
 
-// Document gathers the operations of one app.
+// Document is what all the operations of one app share.
 type Document struct {
 	Title, Version, Description string
+	Contact, License            map[string]string
+	Server                      string
 	Schemas                     *schema.Set
 	Schemes                     map[string]access.Scheme
 	// Encodings lists the media types that a typed result can be sent in.
 	Encodings       []string
 	RendersProblems bool
+	// Edit has the last word. It may be nil.
+	Edit func(map[string]any) error
 
-	operations []*Operation
-	bodies     map[reflect.Type]body
-	used       []*schema.Schema
+	bodies map[reflect.Type]body
+}
+
+// Version is the version of the API that a document is for.
+type Version struct {
+	Name, Header       string
+	InPath, IsDefault  bool
+	Deprecated, Sunset bool
 }
 
 // object is a JSON object. encoding/json sorts its names, which makes the output deterministic.
@@ -36,40 +48,112 @@ func set[T comparable](o object, name string, value T) {
 	}
 }
 
-// JSON returns the document.
-func (d *Document) JSON() ([]byte, error) {
-	info := object{"title": cmp.Or(d.Title, "API"), "version": cmp.Or(d.Version, "0")}
-	set(info, "description", d.Description)
-	paths := d.paths()
-	components, err := d.components()
-	if err != nil {
-		return nil, err
+// writer writes one document.
+type writer struct {
+	*Document
+	*schema.Publication
+	version *Version                   // nil for an app without versions
+	shared  map[string]json.RawMessage // the responses among the components
+}
+
+// JSON returns the document that has the given operations.
+func (d *Document) JSON(operations []*Operation, version *Version) ([]byte, error) {
+	operations = slices.DeleteFunc(slices.Clone(operations), func(op *Operation) bool { return op.Settings.Hidden })
+	var requests, replies []*schema.Schema
+	for _, op := range operations {
+		requests, replies = op.appendSchemas(requests, replies)
 	}
+	w := &writer{d, d.Schemas.Publish(componentsPrefix, requests, replies), version, map[string]json.RawMessage{}}
+	var servers []object
+	if d.Server != "" {
+		servers = []object{{"url": d.Server}}
+	}
+	paths := w.paths(operations)
 	encoded, err := json.MarshalIndent(struct {
 		OpenAPI    string            `json:"openapi"`
 		Info       object            `json:"info"`
+		Servers    []object          `json:"servers,omitempty"`
+		Tags       []object          `json:"tags,omitempty"`
 		Paths      map[string]object `json:"paths"`
 		Components object            `json:"components"`
-	}{"3.1.1", info, paths, components}, "", "  ")
+	}{"3.1.1", w.info(), servers, tags(operations), paths, w.components()}, "", "  ")
+	if err == nil && d.Edit != nil {
+		encoded, err = edited(encoded, d.Edit)
+	}
 	return append(encoded, '\n'), err
 }
 
-func (d *Document) paths() map[string]object {
+func edited(encoded []byte, edit func(map[string]any) error) ([]byte, error) {
+	parsed, _ := schema.Parse(encoded) // it was just written
+	document, _ := parsed.(map[string]any)
+	if err := edit(document); err != nil {
+		return nil, fmt.Errorf("edit the contract: %w", err)
+	}
+	return json.MarshalIndent(document, "", "  ")
+}
+
+func (w *writer) info() object {
+	info := object{"title": cmp.Or(w.Title, "API"), "version": cmp.Or(w.Version, "0")}
+	if w.version != nil {
+		info["version"] = w.version.Name
+	}
+	set(info, "description", w.Description)
+	for name, members := range map[string]map[string]string{"contact": w.Contact, "license": w.License} {
+		o := object{}
+		for key, value := range members {
+			set(o, key, value)
+		}
+		if len(o) > 0 {
+			info[name] = o
+		}
+	}
+	return info
+}
+
+// tags lists those that an operation has and that are described.
+func tags(operations []*Operation) (all []object) {
+	described, used := map[string]string{}, map[string]bool{}
+	for _, op := range operations {
+		maps.Copy(described, op.Settings.TagDescriptions)
+		for _, name := range op.tags() {
+			used[name] = true
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(described)) {
+		if used[name] {
+			all = append(all, object{"name": name, "description": described[name]})
+		}
+	}
+	return all
+}
+
+func (w *writer) paths(operations []*Operation) map[string]object {
 	paths, spellings := map[string]object{}, map[string]route.Pattern{}
-	for _, op := range d.operations {
+	for _, op := range operations {
+		prefix := ""
+		if w.versionOf(op) != nil && w.version.InPath {
+			prefix = "/" + w.version.Name
+		}
 		// OpenAPI allows one spelling of a templated path, so the first names the parameters for all.
-		key := strings.ReplaceAll(op.Pattern.Key(), "/*", "/:")
+		key := prefix + strings.ReplaceAll(op.Pattern.Key(), "/*", "/:")
 		if _, ok := spellings[key]; !ok {
 			spellings[key] = op.Pattern
 		}
-		path := strings.ReplaceAll(spellings[key].Text, "...}", "}")
+		path := prefix + strings.ReplaceAll(spellings[key].Text, "...}", "}")
 		if paths[path] == nil {
 			paths[path] = object{}
 		}
 		// A {rest...} cannot be told from a plain parameter, which the path then describes better.
-		if method := strings.ToLower(op.Method); paths[path][method] == nil || key == op.Pattern.Key() {
-			paths[path][method] = d.operation(op, spellings[key].Captures)
+		if method := strings.ToLower(op.Method); paths[path][method] == nil || key == prefix+op.Pattern.Key() {
+			paths[path][method] = w.operation(op, spellings[key].Captures)
 		}
 	}
 	return paths
+}
+
+func (w *writer) versionOf(op *Operation) *Version {
+	if op.Settings.Unversioned {
+		return nil
+	}
+	return w.version
 }

@@ -50,23 +50,25 @@ func TestTheContractSaysWhatIsDeclared(t *testing.T) {
 	assert.NotContains(t, string(document), "hidden")
 	const put = "paths /u/{id} put "
 	for path, want := range map[string]string{
-		"info":                            `{"title":"shop","version":"2"}`,
-		"components securitySchemes":      `{"token":{"type":"http","scheme":"bearer"}}`,
-		"paths /u/{id} delete security":   `[]`,
-		put + "security":                  `[{"token":["write"]},{}]`,
-		put + "tags":                      `["users"]`,
-		put + "deprecated":                `true`,
-		put + "responses 404 description": `"No such tenant."`,
-		put + "responses 415 content":     `{"application/problem+json":{"schema":{"$ref":"#/components/schemas/ProblemDetails"}}}`,
+		"info":                                      `{"title":"shop","version":"2"}`,
+		"components securitySchemes":                `{"token":{"type":"http","scheme":"bearer"}}`,
+		"paths /u/{id} delete security":             `[]`,
+		put + "security":                            `[{"token":["write"]},{}]`,
+		put + "tags":                                `["users"]`,
+		put + "deprecated":                          `true`,
+		put + "responses 404":                       `{"$ref":"#/components/responses/NotFound"}`,
+		put + "responses default":                   `{"$ref":"#/components/responses/Error"}`,
+		"components responses NotFound description": `"No such tenant."`,
+		"components responses UnsupportedMediaType content": `{"application/problem+json":{"schema":{"$ref":"#/components/schemas/ProblemDetails"}}}`,
 		put + "responses 200": `{"description":"OK","headers":{"ETag":{"schema":{"type":"string"}}},
-			"content":{"application/json":{"schema":{"$ref":"#/components/schemas/AccountReply"}}}}`,
+			"content":{"application/json":{"schema":{"anyOf":[{"$ref":"#/components/schemas/AccountReply"},{"type":"null"}]}}}}`,
 		put + "parameters": `[{"name":"id","in":"path","required":true,"schema":{"type":"string"}},
 			{"name":"tags","in":"query","explode":false,"deprecated":true,"schema":{"type":"array","items":{"type":"string"},"deprecated":true}},
 			{"name":"X-Tenant","in":"header","required":true,"schema":{"type":"string"}}]`,
 		put + "requestBody content application/x-www-form-urlencoded": `{"schema":{"$ref":"#/components/schemas/Account","examples":[{"name":"a","age":null,"password":""}]}}`,
 		put + "description": `"Renames *one*."`,
 		put + "requestBody content application/json example": `{"name":"a","age":null,"password":""}`,
-		"components schemas AccountReply": `{"type":"object","additionalProperties":false,"required":["name"],"properties":{
+		"components schemas AccountReply": `{"type":"object","required":["name"],"properties":{
 			"name":{"type":"string","examples":["shop"]},"age":{"type":["integer","null"],"minimum":0,"maximum":255}}}`,
 	} {
 		part := json.RawMessage(document)

@@ -1,16 +1,18 @@
 package openapi
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
 	"reflect"
 	"slices"
-	"strconv"
 	"strings"
 
+	"github.com/praxis-go/praxis/internal/codec/encode"
 	"github.com/praxis-go/praxis/internal/codec/gotype"
+	"github.com/praxis-go/praxis/internal/codec/schema"
 	"github.com/praxis-go/praxis/internal/decl"
 	"github.com/praxis-go/praxis/internal/web/bind"
 	"github.com/praxis-go/praxis/internal/web/media"
@@ -22,12 +24,13 @@ type Operation struct {
 	Resource, Action, Method string
 	Pattern                  route.Pattern
 	Input                    *bind.Input
-	Out                      reflect.Type
+	Output                   *bind.Output
 	Status                   int
 	Settings                 *decl.Settings
 
-	replies map[int]reply
-	example json.RawMessage
+	replies        map[int]*reply
+	requestHeaders []header
+	example        json.RawMessage
 }
 
 func (op *Operation) encodeExample() []error {
@@ -47,33 +50,42 @@ func (op *Operation) encodeExample() []error {
 	return nil
 }
 
-func (d *Document) operation(op *Operation, captures []string) object {
-	s := op.Settings
-	o := object{"operationId": op.Resource + "." + op.Action, "tags": []string{op.Resource}, "responses": d.responses(op)}
-	if s.Tags != nil {
-		o["tags"] = slices.Compact(slices.Sorted(slices.Values(s.Tags)))
+// ID returns the operationId.
+func (op *Operation) ID() string { return cmp.Or(op.Settings.OperationID, op.Resource+"."+op.Action) }
+
+func (op *Operation) tags() []string {
+	if op.Settings.Tags == nil {
+		return []string{op.Resource}
 	}
+	return slices.Compact(slices.Sorted(slices.Values(op.Settings.Tags)))
+}
+
+func (w *writer) operation(op *Operation, captures []string) object {
+	s := op.Settings
+	o := object{"operationId": op.ID(), "tags": op.tags(), "responses": w.responses(op)}
 	set(o, "summary", s.Summary)
 	set(o, "description", s.Description)
-	set(o, "deprecated", s.Deprecated)
-	if parameters := d.parameters(op, captures); parameters != nil {
+	set(o, "deprecated", s.Deprecated || w.versionOf(op) != nil && w.version.Deprecated)
+	if parameters := w.parameters(op, captures); parameters != nil {
 		o["parameters"] = parameters
 	}
 	if op.Input.Payload != nil {
-		o["requestBody"] = d.requestBody(op)
+		o["requestBody"] = w.requestBody(op)
 	}
-	if len(d.Schemes) > 0 {
+	if len(w.Schemes) > 0 {
 		o["security"] = security(s)
 	}
 	return o
 }
 
-func (d *Document) parameters(op *Operation, captures []string) (all []object) {
+func (w *writer) parameters(op *Operation, captures []string) (all []object) {
 	var headers []string
 	for _, p := range op.Input.Params {
-		o := object{"name": p.Name, "in": p.In, "schema": d.schema(p.Schema)}
+		o := object{"name": p.Name, "in": p.In, "schema": w.Publication.JSON(p.Schema, false)}
 		set(o, "required", p.Required)
-		set(o, "description", p.Schema.Description)
+		if set(o, "description", p.Schema.Description); w.IsStricter(p.Schema) {
+			o["description"] = strings.TrimSpace(p.Schema.Description + " Unknown properties are refused.")
+		}
 		set(o, "deprecated", p.Schema.Deprecated)
 		switch {
 		case p.In == gotype.InPath:
@@ -87,9 +99,20 @@ func (d *Document) parameters(op *Operation, captures []string) (all []object) {
 		}
 		all = append(all, o)
 	}
-	for _, h := range op.Settings.RequestHeaders {
+	if op.Settings.SelectsFields {
+		all = append(all, object{
+			"name": bind.SelectionParam, "in": gotype.InQuery, "schema": object{"type": "string", "maxLength": encode.MaxSelectionLength},
+			"description": "The properties to send, such as `id,lines{sku}`. The others are left out, even if they are required.",
+		})
+	}
+	declared := op.requestHeaders
+	if v := w.versionOf(op); v != nil && !v.InPath {
+		named := &schema.Schema{Type: "string", Enum: []any{v.Name}}
+		declared = append(slices.Clip(declared), header{decl.Header{Name: v.Header, Description: "The version of the API.", Required: !v.IsDefault}, named})
+	}
+	for _, h := range declared {
 		if key := http.CanonicalHeaderKey(h.Name); !slices.Contains(headers, key) {
-			o := header(h)
+			o := w.header(h)
 			o["name"], o["in"] = h.Name, gotype.InHeader
 			all, headers = append(all, o), append(headers, key)
 		}
@@ -110,83 +133,74 @@ func (op *Operation) Headers() (request, reply []string) {
 	if op.Input.Payload != nil {
 		request = append(request, "Content-Type", "Content-Encoding")
 	}
-	for status := range op.replies {
-		for _, h := range op.replyHeaders(status) {
+	for _, r := range op.replies {
+		for _, h := range r.headers {
 			reply = append(reply, h.Name)
 		}
 	}
 	return request, reply
 }
 
-func (op *Operation) replyHeaders(status int) []decl.Header {
-	declared := op.Settings.ReplyHeaders[status]
-	if status == http.StatusUnauthorized && op.Settings.Security != nil {
-		declared = append([]decl.Header{{Name: "WWW-Authenticate", Description: "The schemes that are accepted."}}, declared...)
+// appendSchemas adds those that op uses.
+func (op *Operation) appendSchemas(requests, replies []*schema.Schema) (_, _ []*schema.Schema) {
+	for _, p := range op.Input.Params {
+		requests = append(requests, p.Schema)
 	}
-	return slices.Concat(declared, op.Settings.ReplyHeaders[0])
+	for _, h := range op.requestHeaders {
+		requests = append(requests, h.schema)
+	}
+	if op.Input.Payload != nil {
+		requests = append(requests, op.Input.Payload.Schema)
+	}
+	for _, r := range op.replies {
+		for _, bodies := range r.content {
+			replies = append(replies, bodies...)
+		}
+		for _, h := range r.headers {
+			replies = append(replies, h.schema)
+		}
+	}
+	return requests, replies
 }
 
-func header(h decl.Header) object {
-	o := object{"schema": object{"type": "string"}}
-	set(o, "description", h.Description)
-	set(o, "required", h.Required)
-	return o
-}
-
-func (d *Document) requestBody(op *Operation) object {
+func (w *writer) requestBody(op *Operation) object {
 	p, content := op.Input.Payload, object{}
 	for _, mediaType := range p.MediaTypes {
 		o := object{}
 		switch {
 		case p.Schema == nil:
 		case op.example == nil:
-			o["schema"] = d.schema(p.Schema)
+			o["schema"] = w.Publication.JSON(p.Schema, false)
 		case media.IsJSON(mediaType):
-			o["schema"], o["example"] = d.schema(p.Schema), op.example
+			o["schema"], o["example"] = w.Publication.JSON(p.Schema, false), op.example
 		default: // a media type's own example would have to be in its format
 			shown := *p.Schema
 			shown.Examples = []any{op.example}
-			o["schema"] = d.schema(&shown)
+			o["schema"] = w.Publication.JSON(&shown, false)
 		}
-		if encoding := bracketed(p.Type); mediaType == media.Form && len(encoding) > 0 {
+		if encoding := w.bracketed(p.Type); mediaType == media.Form && len(encoding) > 0 {
 			o["encoding"] = encoding
 		}
 		content[mediaType] = o
 	}
-	return object{"required": p.Required, "content": content}
+	o := object{"required": p.Required, "content": content}
+	if p.Schema != nil && w.IsStricter(p.Schema) {
+		o["description"] = "Unknown properties are refused in a request, though the schemas that replies share allow them."
+	}
+	return o
 }
 
 // bracketed says which properties of a form are spelt like address[city].
-func bracketed(payload reflect.Type) object {
+func (w *writer) bracketed(payload reflect.Type) object {
 	encoding := object{}
 	if t := gotype.Unwrap(payload); gotype.Decoding(t) == gotype.Struct {
 		for _, f := range gotype.Fields(t) {
-			if gotype.Contains(f.Type, func(t reflect.Type) bool { return gotype.Decoding(t).IsObject() }) {
+			if w.Schemas.Contains(f.Type, func(t reflect.Type) bool { return gotype.Decoding(t).IsObject() }) {
 				encoding[f.Name] = object{"style": "deepObject", "explode": true}
 			}
 		}
 	}
 	return encoding
-}
-
-func (d *Document) responses(op *Operation) object {
-	all := object{}
-	for status, r := range op.replies {
-		o, content, headers := object{"description": r.description}, object{}, object{}
-		for _, mediaType := range r.mediaTypes {
-			if content[mediaType] = (object{}); r.schema != nil {
-				content[mediaType] = object{"schema": d.schema(r.schema)}
-			}
-			o["content"] = content
-		}
-		for _, h := range op.replyHeaders(status) {
-			if !strings.EqualFold(h.Name, "Content-Type") {
-				headers[h.Name], o["headers"] = header(h), headers
-			}
-		}
-		all[strconv.Itoa(status)] = o
-	}
-	return all
 }
 
 // security lists what a requirement asks for under its first scheme.

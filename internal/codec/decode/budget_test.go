@@ -57,7 +57,7 @@ func meter(t require.TestingT, payload reflect.Type, document string) func(strin
 	c := decode.Compiler{Schemas: schema.NewSet(nil), CheckOf: func(reflect.Type) decode.CheckFunc { return nil }}
 	s, err := c.Schemas.Document("payload", []byte(document))
 	require.NoError(t, err)
-	n, _ := c.Compile(gotype.Field{Type: payload}, s)
+	n, _ := c.Compile(gotype.Field{Type: payload}, s, schema.Variant{})
 	require.Empty(t, c.Mistakes)
 	return func(text string) (spent cost) {
 		data, d := []byte(text), decode.New(rule.Limits{Depth: 100, Errors: 100, Echo: 100, Memory: 1 << 40})

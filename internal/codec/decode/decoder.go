@@ -141,6 +141,8 @@ func (d *Decoder) read(n *Node, p address, i int, kind scan.Kind) int {
 		return scan.Literal(d.text, i)
 	case kind == scan.Array:
 		return d.list(n, p, i)
+	case n.kind == gotype.OneOf:
+		return d.oneCase(n, p, i)
 	case n.kind == gotype.Map:
 		return d.dictionary(n, p, i)
 	default:

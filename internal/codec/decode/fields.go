@@ -34,6 +34,7 @@ type field struct {
 
 	name       string
 	required   bool
+	hasRules   bool   // its schema says more than "anything"
 	fallback   string // the default, as JSON
 	conditions []condition
 }
@@ -92,18 +93,33 @@ type condition struct {
 	values  []reflect.Value // nil when presence is enough
 }
 
+// fieldsOf returns those of a struct. A case of a union ends in one without a type, if it has none for the
+// property, and one that cannot be set is left to the struct's own method.
+func fieldsOf(src source) []gotype.Field {
+	fields := slices.DeleteFunc(gotype.Fields(src.t), func(f gotype.Field) bool { return src.asStruct && !f.Settable(src.t) })
+	if src.tag != "" && !slices.Contains(schema.Names(fields), src.tag) {
+		fields = append(fields, gotype.Field{Name: src.tag})
+	}
+	return fields
+}
+
 func (c *Compiler) fillStruct(n *Node, src source, flat []*schema.Compiled) {
-	declared, o := gotype.Fields(n.typ), &n.object
+	declared, o := fieldsOf(src), &n.object
 	o.names, o.fields = scan.NewNames(schema.Names(declared)), make([]field, len(declared))
 	o.needed, o.readOnly = newFieldSet(len(declared)), newFieldSet(len(declared))
 	o.closed = src.checked && slices.ContainsFunc(flat, func(s *schema.Compiled) bool { return s.AdditionalProperties == false })
 	for i, f := range declared {
+		if f.Type == nil {
+			o.fields[i] = field{key: newKey(f.Name), node: passedOver, name: f.Name}
+			continue
+		}
 		below := src.below(f.Type, gather(flat, func(s *schema.Compiled) *schema.Compiled { return s.Properties[f.Name] }))
 		if f.Quoted {
 			below.quoted = &declared[i]
 		}
 		own := &o.fields[i]
 		own.name, own.key, own.node = f.Name, newKey(f.Name), c.node(below)
+		own.hasRules = slices.ContainsFunc(flatten(below.schemas), func(s *schema.Compiled) bool { return s.Types != nil })
 		own.offset, own.hops = c.way(n.typ, f.Index)
 		own.required = slices.ContainsFunc(flat, func(s *schema.Compiled) bool { return slices.Contains(s.Required, f.Name) })
 		if own.fallback = c.fallback(f, own.node, below.schemas); own.fallback != "" && !src.checked {
@@ -115,8 +131,15 @@ func (c *Compiler) fillStruct(n *Node, src source, flat []*schema.Compiled) {
 		if own.required {
 			o.leastBytes += len(own.key.text) + 2
 		}
-		if slices.ContainsFunc(below.schemas, func(s *schema.Compiled) bool { return s.ReadOnly }) {
+		isReadOnly := slices.ContainsFunc(flatten(below.schemas), func(s *schema.Compiled) bool { return s.ReadOnly })
+		if isReadOnly = isReadOnly || f.Tag.Has("readOnly") && !c.Replaced; isReadOnly {
 			o.readOnly.add(i)
+		}
+		if f.Tag.Has("readOnly") && !isReadOnly {
+			c.Schemas.Warn(f.Label, "is bound though it is readOnly, since the payload's schema replaces the tags; say readOnly there too")
+		}
+		if c.Replaced && !own.node.secret && (f.Tag.Has("writeOnly") || slices.Contains(f.Tag.Values("format"), "password")) {
+			c.Schemas.Warn(f.Label, "may be repeated in an error, since the payload's schema replaces the tags; say writeOnly there too")
 		}
 	}
 	o.indexHeads()
@@ -173,7 +196,7 @@ func (c *Compiler) condition(cond gotype.Condition, f gotype.Field, o *objectRul
 func (c *Compiler) Constants(f, other gotype.Field, n *Node, texts []string) []reflect.Value {
 	var values []reflect.Value
 	for _, text := range texts {
-		literal, err := schema.Literal(other, text)
+		literal, err := c.Schemas.Literal(other, text)
 		if err != nil {
 			c.fail(f, "required_if: %v", err)
 			continue

@@ -309,7 +309,11 @@ func (w *rewriter) group(paths []path) {
 }
 
 func (w *rewriter) writeObject(n *Node, paths []path, depth int) {
-	w.group(paths)
+	if w.group(paths); n.union != nil {
+		n = w.caseOf(n.union, paths)
+	}
+	isLoose := n.own.loose != nil
+	n = n.inside()
 	start := len(w.out)
 	w.raw("{")
 	var few [2]uint64
@@ -318,12 +322,12 @@ func (w *rewriter) writeObject(n *Node, paths []path, depth int) {
 	for member := range w.runs(paths) {
 		name, declared := member[0].key, anything
 		i := n.object.names.Find(name)
-		if i >= 0 {
+		if i >= 0 && (!isLoose || n.object.fields[i].hasRules) {
 			declared = n.object.fields[i].node
 		} else if n.kind == gotype.Map {
 			declared = n.elem
 		}
-		switch isStranger := i < 0 && n.kind == gotype.Struct; {
+		switch isStranger := i < 0 && n.kind == gotype.Struct && !isLoose; {
 		case !utf8.ValidString(name):
 			w.refuse(start, rule.Fault{Rule: "encoding", Detail: "has a name that is not valid UTF-8"})
 		case isStranger && (n.checked || w.fields[member[0].entry].File != nil): // below a rule, the schema may know it
@@ -344,6 +348,18 @@ func (w *rewriter) writeObject(n *Node, paths []path, depth int) {
 		}
 	}
 	w.raw("}")
+}
+
+// caseOf returns the node of the case that the paths name, or one that takes no field but the property.
+func (w *rewriter) caseOf(u *unionRules, paths []path) *Node {
+	for _, p := range paths {
+		if k := u.names.Find(w.fields[p.entry].Text); p.key == u.Property && k >= 0 {
+			return u.cases[k].node.shaped()
+		}
+	}
+	return &Node{kind: gotype.Struct, checked: true, object: objectRules{
+		fields: []field{{node: passedOver}}, names: scan.NewNames([]string{u.Property}), needed: newFieldSet(1),
+	}}
 }
 
 func (w *rewriter) member(name string) {

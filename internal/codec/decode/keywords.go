@@ -55,9 +55,13 @@ func additional(flat []*schema.Compiled) []*schema.Compiled {
 }
 
 // isStreamed reports whether one pass over a value of n's kind can check every keyword in flat.
-func (c *Compiler) isStreamed(n *Node, flat []*schema.Compiled) bool {
+func (c *Compiler) isStreamed(n *Node, src source, flat []*schema.Compiled) bool {
 	some := func(has func(*schema.Compiled) bool) bool { return slices.ContainsFunc(flat, has) }
 	switch {
+	case n.kind == gotype.OneOf:
+		return some(isUnionSchema) && !some(func(s *schema.Compiled) bool {
+			return !isUnionSchema(s) && (c.needsRule(s) || listsValues(s) || constrainsContainers(s))
+		})
 	case some(c.needsRule):
 		return false
 	case n.kind == gotype.File:
@@ -71,7 +75,7 @@ func (c *Compiler) isStreamed(n *Node, flat []*schema.Compiled) bool {
 			return listsValues(s) || constrainsScalars(s) || constrainsContainers(s) || slices.Contains(s.Types, "integer")
 		})
 	case n.kind == gotype.Struct:
-		return !some(listsValues) && propertyNames(flat) == nil && describesFields(flat, n)
+		return !some(listsValues) && propertyNames(flat) == nil && describesFields(flat, fieldsOf(src))
 	case n.kind == gotype.Map:
 		return !slices.ContainsFunc(propertyNames(flat), func(s *schema.Compiled) bool {
 			kinds, _ := rule.Types(s.Types)
@@ -124,9 +128,9 @@ func constrainsContainers(s *schema.Compiled) bool {
 		len(s.Properties)+len(s.Required) > 0 || s.AdditionalProperties != nil || s.UniqueItems || s.PropertyNames != nil
 }
 
-// describesFields reports whether flat speaks of the fields of n's struct and of nothing else.
-func describesFields(flat []*schema.Compiled, n *Node) bool {
-	names := schema.Names(gotype.Fields(n.typ))
+// describesFields reports whether flat speaks of the fields and of nothing else.
+func describesFields(flat []*schema.Compiled, fields []gotype.Field) bool {
+	names := schema.Names(fields)
 	for _, s := range flat {
 		described := 0
 		for _, name := range names {
@@ -152,7 +156,7 @@ func kindsOf(kind gotype.Kind) scan.Kind {
 		return scan.Number | scan.String
 	case gotype.Slice, gotype.Array:
 		return scan.Array
-	case gotype.Map, gotype.Struct:
+	case gotype.Map, gotype.Struct, gotype.OneOf:
 		return scan.Object
 	case gotype.Any, gotype.Custom:
 		return scan.Any &^ scan.Null

@@ -3,6 +3,8 @@ package decode
 import (
 	"encoding"
 	"encoding/json"
+	"errors"
+	"net/url"
 	"reflect"
 	"slices"
 	"strconv"
@@ -24,6 +26,7 @@ type ownRules struct {
 	takesText   bool // it has UnmarshalText
 	// number holds a string that spells a number to the keywords about numbers, as a decimal type needs.
 	number rule.Number
+	loose  *looseRules
 }
 
 func (c *Compiler) ownRules(n *Node, flat []*schema.Compiled) ownRules {
@@ -36,6 +39,7 @@ func (c *Compiler) ownRules(n *Node, flat []*schema.Compiled) ownRules {
 		return ownRules{
 			isRaw: n.typ == reflect.TypeFor[json.RawMessage](), isBig: gotype.IsBigNumber(n.typ),
 			takesText: reflect.PointerTo(n.typ).Implements(textUnmarshaler), number: rule.NewNumber(c.Schemas, flat...),
+			loose: c.looseRules(n.typ),
 		}
 	default:
 		return ownRules{}
@@ -43,7 +47,7 @@ func (c *Compiler) ownRules(n *Node, flat []*schema.Compiled) ownRules {
 }
 
 func (d *Decoder) custom(n *Node, p address, i int, kind scan.Kind) int {
-	end := scan.Bad
+	end, k := scan.Bad, -1
 	if kind == scan.String {
 		var text string
 		switch text, _, end = d.stringAt(i); {
@@ -53,9 +57,9 @@ func (d *Decoder) custom(n *Node, p address, i int, kind scan.Kind) int {
 		case end == scan.Bad || !d.admits(n, text, i):
 			return end
 		}
-	} else if k := d.token(i); k < 0 {
+	} else if k = d.token(i); k < 0 {
 		return end
-	} else if end = int(d.doc.Tokens[k].End); !d.doc.Vet(k, !n.own.isRaw) {
+	} else if end = int(d.doc.Tokens[k].End); !d.vet(n, k) {
 		d.unbound++
 		return end
 	}
@@ -63,13 +67,30 @@ func (d *Decoder) custom(n *Node, p address, i int, kind scan.Kind) int {
 		*at[[]byte](p) = raw
 	} else if !d.Halted {
 		target, _ := reflect.TypeAssert[json.Unmarshaler](p.pointer(n.typ))
-		d.parsed(target.UnmarshalJSON(raw), i)
+		err := target.UnmarshalJSON(raw)
+		if d.parsed(err, i); err == nil && n.own.loose != nil {
+			d.settleInside(n.inside(), p, k, i)
+		}
 	}
 	return end
 }
 
+// vet reports whether the value at the token k may go to n's own method.
+func (d *Decoder) vet(n *Node, k int) bool {
+	if n.own.loose == nil || !d.fold(n, k) {
+		return d.doc.Vet(k, !n.own.isRaw)
+	}
+	d.doc.Afresh(k)
+	return d.doc.Vet(k, true) && d.doc.Check(n.own.loose.rule, k)
+}
+
 func (d *Decoder) byText(n *Node, p address, text string, i, end int) {
-	if d.admits(n, text, i) {
+	if gotype.IsURL(n.typ) {
+		parsed, err := url.Parse(d.keep(text, end))
+		if d.parsed(errors.Unwrap(err), i); err == nil {
+			*at[url.URL](p) = *parsed
+		}
+	} else if d.admits(n, text, i) {
 		target, _ := reflect.TypeAssert[encoding.TextUnmarshaler](p.pointer(n.typ))
 		d.parsed(target.UnmarshalText(d.keepBytes(text, end)), i)
 	}

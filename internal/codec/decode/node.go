@@ -48,6 +48,7 @@ type Node struct {
 	own    ownRules
 	object objectRules
 	keys   keyRules
+	union  *unionRules
 }
 
 // CheckFunc runs the checks across the fields of the value that pointer points to.
@@ -61,6 +62,8 @@ type Compiler struct {
 	Condition func(gotype.Condition, gotype.Field) (uint64, error)
 	// CheckOf returns the checks that a type has across its fields, or nil.
 	CheckOf func(reflect.Type) CheckFunc
+	// Replaced tells that a document has taken the place of the tags.
+	Replaced bool
 	// Mistakes lists what could not be compiled.
 	Mistakes []error
 
@@ -73,19 +76,22 @@ type Compiler struct {
 
 // source is what a node is compiled from.
 type source struct {
-	t       reflect.Type
-	schemas []*schema.Compiled // all of them apply
-	checked bool               // false below a rule, where schemas only give defaults
-	quoted  *gotype.Field
+	t        reflect.Type
+	schemas  []*schema.Compiled // all of them apply
+	checked  bool               // false below a rule, where schemas only give defaults
+	quoted   *gotype.Field
+	tag      string // the property of the union that t is a case of
+	asStruct bool   // t's own method is left aside
+	asText   bool   // t is a parameter, or an item of one
 }
 
 func (s source) below(t reflect.Type, schemas []*schema.Compiled) source {
-	return source{t: t, schemas: schemas, checked: s.checked}
+	return source{t: t, schemas: schemas, checked: s.checked, asText: s.asText && s.t.Kind() != reflect.Struct && s.t.Name() == ""}
 }
 
 // Compile returns the node for f under the schema s, and f's default as JSON, or "". It returns nil
 // if s does not compile.
-func (c *Compiler) Compile(f gotype.Field, s *schema.Schema) (*Node, string) {
+func (c *Compiler) Compile(f gotype.Field, s *schema.Schema, v schema.Variant) (*Node, string) {
 	compiled, err := c.Schemas.Compile(s)
 	if err != nil {
 		c.fail(f, "%v", err)
@@ -94,7 +100,7 @@ func (c *Compiler) Compile(f gotype.Field, s *schema.Schema) (*Node, string) {
 	if c.nodes == nil {
 		c.rules.Schemas, c.nodes, c.stores = c.Schemas, map[string]*Node{}, map[reflect.Type]*store{}
 	}
-	src, sound := source{t: f.Type, schemas: []*schema.Compiled{compiled}, checked: true}, len(c.Mistakes)
+	src, sound := source{t: f.Type, schemas: []*schema.Compiled{compiled}, checked: true, asText: v.Text}, len(c.Mistakes)
 	c.field = f
 	n := c.node(src)
 	fallback := c.fallback(f, n, src.schemas)
@@ -112,7 +118,7 @@ func (c *Compiler) fail(f gotype.Field, format string, args ...any) {
 }
 
 func (c *Compiler) node(src source) *Node {
-	key := fmt.Sprintf("%p %t %p", src.t, src.checked, src.quoted)
+	key := fmt.Sprintf("%p %t %p %q %t %t", src.t, src.checked, src.quoted, src.tag, src.asStruct, src.asText && gotype.Reaches(src.t, gotype.IsURL))
 	for _, s := range src.schemas {
 		key += fmt.Sprintf(" %p", s)
 	}
@@ -120,7 +126,7 @@ func (c *Compiler) node(src source) *Node {
 		return n
 	}
 	flat := flatten(src.schemas)
-	n := &Node{kind: gotype.Decoding(src.t), typ: src.t, checked: src.checked, secret: slices.ContainsFunc(flat, rule.IsSecret)}
+	n := &Node{kind: c.kindOf(src), typ: src.t, checked: src.checked, secret: slices.ContainsFunc(flat, rule.IsSecret)}
 	c.nodes[key] = n
 	if n.kind.Wraps() {
 		c.fillWrapper(n, src)
@@ -130,8 +136,21 @@ func (c *Compiler) node(src source) *Node {
 	if !src.checked || c.allowsNull(src.schemas) {
 		n.kinds |= scan.Null
 	}
+	n.secret = n.secret || n.elem != nil && n.elem.secret // the value inside may be sent in its place
 	n.quick = newQuick(n)
 	return n
+}
+
+func (c *Compiler) kindOf(src source) gotype.Kind {
+	switch {
+	case c.Schemas.Unions[src.t] != nil:
+		return gotype.OneOf
+	case src.asStruct:
+		return gotype.Struct
+	case src.asText && gotype.IsURL(src.t):
+		return gotype.Text
+	}
+	return gotype.Decoding(src.t)
 }
 
 func (c *Compiler) fillWrapper(n *Node, src source) {
@@ -146,13 +165,15 @@ func (c *Compiler) fill(n *Node, src source, flat []*schema.Compiled) {
 	if !src.checked {
 		rules = nil
 	}
-	if n.setKinds(rules); src.checked && !c.isStreamed(n, flat) {
+	if n.setKinds(rules); src.checked && !c.isStreamed(n, src, flat) {
 		src.checked = false
 		n.rule, n.elem = c.rule(src.schemas...), c.node(src)
 		return
 	}
 	n.check = c.CheckOf(n.typ)
 	switch {
+	case n.kind == gotype.OneOf:
+		c.fillUnion(n, src, flat)
 	case n.quoted:
 		n.elem = c.unquoted(*src.quoted)
 	case n.kind == gotype.Struct:

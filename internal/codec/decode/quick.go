@@ -34,6 +34,8 @@ const (
 	structure
 	slice
 	wrapper
+	union
+	ignored
 )
 
 func newQuick(n *Node) quick {
@@ -56,6 +58,8 @@ func newQuick(n *Node) quick {
 		return quick{op: structure}
 	case n.kind == gotype.Slice:
 		return quick{op: slice}
+	case n.kind == gotype.OneOf:
+		return quick{op: union}
 	}
 	return quick{}
 }
@@ -134,6 +138,12 @@ func (d *Decoder) value(n *Node, p address, i int) int {
 		if n.kinds&scan.Null != 0 {
 			return d.null(n, p, i)
 		}
+	case union:
+		if scan.At(text, i) == '{' {
+			return d.oneCase(n, p, i)
+		}
+	case ignored:
+		return d.skip(i)
 	case noQuickWay:
 	}
 	return d.inspect(n, p, i)

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"reflect"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -41,6 +42,25 @@ func (d *Decoder) Scalar(n *Node, text string, v reflect.Value) {
 		w.reset()
 	}
 }
+
+// HasDefaults reports whether n is a struct with a default somewhere inside, not behind a pointer.
+func (n *Node) HasDefaults() bool {
+	return n.kind == gotype.Struct && slices.ContainsFunc(n.shaped().object.fields, func(f field) bool { return f.fallback != "" || f.node.HasDefaults() })
+}
+
+// Defaults sets those in the zero struct v, of a parameter that was not sent.
+func (d *Decoder) Defaults(n *Node, v reflect.Value) {
+	for _, f := range n.shaped().object.fields {
+		if f.fallback != "" {
+			d.Default(f.node, f.fallback, d.locate(&f, addressOf(v)).value(f.node.typ))
+		} else if f.node.HasDefaults() {
+			d.Defaults(f.node, d.locate(&f, addressOf(v)).value(f.node.typ))
+		}
+	}
+}
+
+// IsTime reports whether n takes a time.Time.
+func (n *Node) IsTime() bool { return n.leaf().kind == gotype.Time }
 
 // Default decodes a default afresh, so that no two requests share a slice, a map or a pointer.
 func (d *Decoder) Default(n *Node, fallback string, v reflect.Value) {

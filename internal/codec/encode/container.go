@@ -19,11 +19,11 @@ func closeWith(b []byte, bracket byte) []byte {
 }
 
 func listWriter(item *writer) writer {
-	return func(b []byte, v reflect.Value, depth int) []byte {
-		b, depth = append(b, '['), deeper(depth)
+	return func(b []byte, v reflect.Value, at place) []byte {
+		b, at = append(b, '['), at.deeper()
 		write := *item
 		for i := range v.Len() {
-			b = append(write(b, v.Index(i), depth), ',')
+			b = append(write(b, v.Index(i), at), ',')
 		}
 		return closeWith(b, ']')
 	}
@@ -34,15 +34,15 @@ func mapWriter(value *writer) writer {
 		name  string
 		value reflect.Value
 	}
-	return func(b []byte, v reflect.Value, depth int) []byte {
+	return func(b []byte, v reflect.Value, at place) []byte {
 		members := make([]member, 0, v.Len())
 		for iter := v.MapRange(); iter.Next(); {
 			members = append(members, member{keyName(iter.Key()), iter.Value()})
 		}
 		slices.SortFunc(members, func(x, y member) int { return cmp.Compare(x.name, y.name) })
-		b, depth = append(b, '{'), deeper(depth)
+		b, at = append(b, '{'), at.deeper()
 		for _, m := range members {
-			b = append((*value)(append(appendString(b, m.name), ':'), m.value, depth), ',')
+			b = append((*value)(append(appendString(b, m.name), ':'), m.value, at), ',')
 		}
 		return closeWith(b, '}')
 	}
@@ -62,28 +62,39 @@ func keyName(key reflect.Value) string {
 }
 
 type field struct {
+	name   string
 	prefix string // "name":
 	index  []int
 	write  *writer
 	omit   func(reflect.Value) bool // nil for never
 }
 
-func (c *compiler) structWriter(t reflect.Type) writer {
+// structWriter writes the fields of t after start, apart from the named one.
+func (c *compiler) structWriter(t reflect.Type, start, except string) writer {
 	var fields []field
 	for _, f := range gotype.Fields(t) {
-		if f.Tag.Has("writeOnly") {
+		if f.Tag.Has("writeOnly") || f.Name == except {
 			continue
 		}
 		write := c.compile(f.Type)
 		if kind := gotype.Encoding(gotype.Unwrap(f.Type)); f.Quoted && kind != gotype.Custom && kind != gotype.Text {
 			write = quoting(write)
 		}
-		fields = append(fields, field{string(appendString(nil, f.Name)) + ":", f.Index, write, omission(f)})
+		if f.Type.Kind() == reflect.Interface && f.Tag.Has("nullable") {
+			write = new(wrapperWriter(write))
+		}
+		fields = append(fields, field{f.Name, string(appendString(nil, f.Name)) + ":", f.Index, write, omission(f)})
 	}
-	return func(b []byte, v reflect.Value, depth int) []byte {
-		b = append(b, '{')
+	return func(b []byte, v reflect.Value, at place) []byte {
+		b = append(b, start...)
 		for i := range fields {
-			f := &fields[i]
+			f, inner := &fields[i], at
+			if at.selected != nil {
+				var isSelected bool
+				if inner.selected, isSelected = at.selected[f.name]; !isSelected {
+					continue
+				}
+			}
 			value := v.Field(f.index[0])
 			if len(f.index) > 1 {
 				var behindNil error
@@ -92,7 +103,7 @@ func (c *compiler) structWriter(t reflect.Type) writer {
 				}
 			}
 			if f.omit == nil || !f.omit(value) {
-				b = append((*f.write)(append(b, f.prefix...), value, depth), ',')
+				b = append((*f.write)(append(b, f.prefix...), value, inner), ',')
 			}
 		}
 		return closeWith(b, '}')
@@ -101,8 +112,8 @@ func (c *compiler) structWriter(t reflect.Type) writer {
 
 // quoting gives effect to the ",string" option.
 func quoting(inner *writer) *writer {
-	w := writer(func(b []byte, v reflect.Value, depth int) []byte {
-		text := string((*inner)(nil, v, depth))
+	w := writer(func(b []byte, v reflect.Value, at place) []byte {
+		text := string((*inner)(nil, v, at))
 		if text == "null" {
 			return append(b, text...)
 		}
@@ -114,7 +125,12 @@ func quoting(inner *writer) *writer {
 func omission(f gotype.Field) func(reflect.Value) bool {
 	switch {
 	case gotype.Encoding(f.Type) == gotype.Optional:
-		return func(v reflect.Value) bool { return !v.Field(gotype.OptionalPresent).Bool() }
+		refusesNull := f.Tag.Denies("nullable")
+		return func(v reflect.Value) bool {
+			return !v.Field(gotype.OptionalPresent).Bool() || refusesNull && v.Field(gotype.OptionalNull).Bool()
+		}
+	case f.Type.Kind() == reflect.Pointer && f.Tag.Denies("nullable") && !f.OmitZero:
+		return isEmpty
 	case f.OmitEmpty && f.OmitZero:
 		isZero := zeroTest(f.Type)
 		return func(v reflect.Value) bool { return isEmpty(v) || isZero(v) }

@@ -18,10 +18,14 @@ import (
 )
 
 // Cache holds the functions of one app. The zero value is ready, and safe for concurrent use.
-type Cache struct{ plans sync.Map }
+type Cache struct {
+	// Unions is set before the first use.
+	Unions gotype.Unions
+	plans  sync.Map
+}
 
 // writer appends v. It reports a failure by panicking with a failure, as encoding/json does.
-type writer func(b []byte, v reflect.Value, depth int) []byte
+type writer func(b []byte, v reflect.Value, at place) []byte
 
 type failure struct{ error }
 
@@ -32,34 +36,43 @@ const maxDepth = 1000
 // value expects no type.
 type Expected struct {
 	t     reflect.Type
+	union *gotype.Union // if t is one, since a value has lost its interface by then
 	write *writer
 }
 
 // Expect compiles the function for t.
-func (c *Cache) Expect(t reflect.Type) Expected { return Expected{t, c.plan(t)} }
+func (c *Cache) Expect(t reflect.Type) Expected { return Expected{t, c.Unions[t], c.plan(t)} }
 
-// Append appends the JSON of value to b. With an error it returns b as it was.
-func (c *Cache) Append(b []byte, value any, expected Expected) (result []byte, err error) {
-	defer func() {
-		if raised := recover(); raised != nil {
-			failed, ok := raised.(failure)
-			if !ok {
-				panic(raised)
-			}
-			result, err = b, failed.error
-		}
-	}()
-	if value != nil && reflect.TypeOf(value) == expected.t {
-		return (*expected.write)(b, reflect.ValueOf(value), 0), nil
+// Append appends the JSON of what is selected of value to b. With an error it returns b as it was.
+func (c *Cache) Append(b []byte, value any, expected *Expected, selected Selection) (result []byte, err error) {
+	result = b
+	defer catch(&err)
+	if v := reflect.ValueOf(value); value != nil && (v.Type() == expected.t || expected.union != nil && expected.isCase(v)) {
+		return (*expected.write)(b, v, place{selected: selected}), nil
 	}
-	return c.dynamic(b, reflect.ValueOf(value), 0), nil
+	return c.dynamic(b, reflect.ValueOf(value), place{selected: selected}), nil
 }
 
-func (c *Cache) dynamic(b []byte, v reflect.Value, depth int) []byte {
+func (e *Expected) isCase(v reflect.Value) bool {
+	_, ok := e.union.CaseOf(v.Type())
+	return ok
+}
+
+func catch(err *error) {
+	if raised := recover(); raised != nil {
+		failed, ok := raised.(failure)
+		if !ok {
+			panic(raised)
+		}
+		*err = failed.error
+	}
+}
+
+func (c *Cache) dynamic(b []byte, v reflect.Value, at place) []byte {
 	if !v.IsValid() {
 		return append(b, "null"...)
 	}
-	return (*c.plan(v.Type()))(b, v, depth)
+	return (*c.plan(v.Type()))(b, v, at)
 }
 
 func (c *Cache) plan(t reflect.Type) *writer {
@@ -87,29 +100,36 @@ func (c *compiler) compile(t reflect.Type) *writer {
 }
 
 func (c *compiler) writerFor(t reflect.Type) writer {
-	switch gotype.Encoding(t) {
+	if u := c.cache.Unions[t]; u != nil {
+		return c.unionWriter(u)
+	}
+	switch cache := c.cache; gotype.Encoding(t) {
 	case gotype.Bool:
-		return func(b []byte, v reflect.Value, _ int) []byte { return strconv.AppendBool(b, v.Bool()) }
+		return func(b []byte, v reflect.Value, _ place) []byte { return strconv.AppendBool(b, v.Bool()) }
 	case gotype.Int, gotype.Duration:
-		return func(b []byte, v reflect.Value, _ int) []byte { return strconv.AppendInt(b, v.Int(), 10) }
+		return func(b []byte, v reflect.Value, _ place) []byte { return strconv.AppendInt(b, v.Int(), 10) }
 	case gotype.Uint:
-		return func(b []byte, v reflect.Value, _ int) []byte { return strconv.AppendUint(b, v.Uint(), 10) }
+		return func(b []byte, v reflect.Value, _ place) []byte { return strconv.AppendUint(b, v.Uint(), 10) }
 	case gotype.Float:
 		bits := t.Bits()
-		return func(b []byte, v reflect.Value, _ int) []byte { return appendFloat(b, v.Float(), bits) }
+		return func(b []byte, v reflect.Value, _ place) []byte { return appendFloat(b, v.Float(), bits) }
 	case gotype.String:
-		return func(b []byte, v reflect.Value, _ int) []byte { return appendString(b, v.String()) }
+		return func(b []byte, v reflect.Value, _ place) []byte { return appendString(b, v.String()) }
 	case gotype.Bytes:
-		return func(b []byte, v reflect.Value, _ int) []byte {
+		return func(b []byte, v reflect.Value, _ place) []byte {
 			return append(base64.StdEncoding.AppendEncode(append(b, '"'), v.Bytes()), '"')
 		}
 	case gotype.Time:
 		return writeTime
 	case gotype.Number, gotype.Text, gotype.Custom:
-		return writeByMethod
+		if !cache.mayHoldSecrets(t) {
+			return writeByMethod
+		}
+		return func(b []byte, v reflect.Value, at place) []byte {
+			return cache.appendCensored(b, writeByMethod(nil, v, at), v)
+		}
 	case gotype.Any:
-		cache := c.cache
-		return func(b []byte, v reflect.Value, depth int) []byte { return cache.dynamic(b, v.Elem(), deeper(depth)) }
+		return func(b []byte, v reflect.Value, at place) []byte { return cache.dynamic(b, v.Elem(), at.deeper()) }
 	case gotype.Pointer, gotype.Optional:
 		return wrapperWriter(c.compile(gotype.Elem(t)))
 	case gotype.Slice, gotype.Array:
@@ -117,17 +137,25 @@ func (c *compiler) writerFor(t reflect.Type) writer {
 	case gotype.Map:
 		return mapWriter(c.compile(t.Elem()))
 	case gotype.Struct:
-		return c.structWriter(t)
+		return c.structWriter(t, "{", "")
 	default:
-		return func([]byte, reflect.Value, int) []byte { panic(failure{fmt.Errorf("%s has no JSON form", t)}) }
+		return func([]byte, reflect.Value, place) []byte { panic(failure{fmt.Errorf("%s has no JSON form", t)}) }
 	}
 }
 
-func deeper(depth int) int {
-	if depth >= maxDepth {
-		panic(failure{errors.New("the value holds itself, or is nested more than 1000 levels deep")})
+// place is where in the whole a value stands.
+type place struct {
+	depth    int
+	selected Selection
+}
+
+var errTooDeep = errors.New("the value holds itself, or is nested more than 1000 levels deep")
+
+func (p place) deeper() place {
+	if p.depth++; p.depth > maxDepth {
+		panic(failure{errTooDeep})
 	}
-	return depth + 1
+	return p
 }
 
 func must[T any](value T, err error) T {
@@ -147,20 +175,23 @@ func address(v reflect.Value) any {
 	return p.Interface()
 }
 
-func writeByMethod(b []byte, v reflect.Value, _ int) []byte {
+func writeByMethod(b []byte, v reflect.Value, _ place) []byte {
 	return append(b, must(json.Marshal(address(v)))...)
 }
 
-func writeTime(b []byte, v reflect.Value, _ int) []byte {
+func writeTime(b []byte, v reflect.Value, _ place) []byte {
 	t, _ := reflect.TypeAssert[time.Time](v)
 	return append(must(t.AppendText(append(b, '"'))), '"')
 }
 
 func wrapperWriter(inner *writer) writer {
-	return func(b []byte, v reflect.Value, depth int) []byte {
+	return func(b []byte, v reflect.Value, at place) []byte {
 		switch {
 		case v.Kind() == reflect.Pointer:
 			v = v.Elem()
+		case v.Kind() == reflect.Interface && v.IsNil():
+			v = reflect.Value{}
+		case v.Kind() == reflect.Interface:
 		case v.Field(gotype.OptionalPresent).Bool() && !v.Field(gotype.OptionalNull).Bool():
 			v = v.Field(gotype.OptionalValue)
 		default:
@@ -169,6 +200,6 @@ func wrapperWriter(inner *writer) writer {
 		if !v.IsValid() {
 			return append(b, "null"...)
 		}
-		return (*inner)(b, v, deeper(depth))
+		return (*inner)(b, v, at.deeper())
 	}
 }

@@ -18,7 +18,7 @@ import (
 )
 
 func encoded(t require.TestingT, value any) string {
-	out, err := new(encode.Cache).Append(nil, value, encode.Expected{})
+	out, err := new(encode.Cache).Append(nil, value, new(encode.Expected), nil)
 	require.NoError(t, err)
 	return string(out)
 }
@@ -120,7 +120,7 @@ func TestRedactEmptiesSecretsInACopy(t *testing.T) {
 		return &account{Name: "a", Password: password, Friends: []*account{{Password: password}, nil}, Extra: map[string]any{"k": account{Password: password}}}
 	}
 	original := build("secret")
-	assert.Equal(t, build(""), new(encode.Cache).Redact(original))
+	assert.Equal(t, build(""), redacted(t, original))
 	assert.Equal(t, build("secret"), original)
 }
 
@@ -130,7 +130,14 @@ func TestWhatHasNoJSONFormIsAnError(t *testing.T) {
 	for want, value := range map[string]any{
 		"holds itself": loop, "NaN": math.NaN(), "chan int": []any{make(chan int)}, "year outside": time.Date(10000, 1, 1, 0, 0, 0, 0, time.UTC), "invalid character": json.RawMessage("x"),
 	} {
-		_, err := new(encode.Cache).Append(nil, value, encode.Expected{})
+		_, err := new(encode.Cache).Append(nil, value, new(encode.Expected), nil)
 		assert.ErrorContains(t, err, want)
 	}
+}
+
+func redacted(t *testing.T, value any) any {
+	t.Helper()
+	result, err := new(encode.Cache).Redact(value, nil)
+	require.NoError(t, err)
+	return result
 }

@@ -17,6 +17,11 @@ type Field struct {
 	OmitZero  bool
 	Quoted    bool // the ",string" option, where it applies
 	Tag       Tag
+	// Owner is the struct that declares the field, and GoName its name there.
+	Owner  reflect.Type
+	GoName string
+	// ViaPointer tells that an embedded pointer is on the way to the field.
+	ViaPointer bool
 
 	named bool // by its json tag
 }
@@ -57,7 +62,11 @@ func collect(t reflect.Type, prefix []int, enclosing []reflect.Type) []Field {
 		index := slices.Concat(prefix, sf.Index)
 		if embedsStruct && !validName(options[0]) {
 			if !slices.Contains(enclosing, inner) {
-				fields = append(fields, collect(inner, index, append(slices.Clip(enclosing), inner))...)
+				for _, f := range collect(inner, index, append(slices.Clip(enclosing), inner)) {
+					f.Tag.inherit(ParseTag(sf.Tag))
+					f.ViaPointer = f.ViaPointer || inner != sf.Type
+					fields = append(fields, f)
+				}
 			}
 			continue
 		}
@@ -76,7 +85,7 @@ func collect(t reflect.Type, prefix []int, enclosing []reflect.Type) []Field {
 
 // NewField describes the field sf of owner, leaving its json tag aside.
 func NewField(owner reflect.Type, sf reflect.StructField) Field {
-	return Field{Name: sf.Name, Label: Label(owner, sf), Index: sf.Index, Type: sf.Type, Tag: ParseTag(sf.Tag)}
+	return Field{Name: sf.Name, Label: Label(owner, sf), Index: sf.Index, Type: sf.Type, Tag: ParseTag(sf.Tag), Owner: owner, GoName: sf.Name}
 }
 
 // Label names the field sf of owner for messages.
@@ -84,7 +93,15 @@ func Label(owner reflect.Type, sf reflect.StructField) string {
 	if name, _, _ := strings.Cut(owner.Name(), "["); name != "" {
 		return name + "." + sf.Name
 	}
-	return sf.Name
+	return Anonymous + "." + sf.Name
+}
+
+// Anonymous stands in a label for a struct without a name.
+const Anonymous = "struct{…}"
+
+// MayBeOmitted reports whether the encoder leaves the field out for some values.
+func (f Field) MayBeOmitted() bool {
+	return f.OmitZero || f.OmitEmpty && f.Type.Kind() != reflect.Struct || f.ViaPointer || isOptional(f.Type) || f.Tag.Denies("nullable") && f.Type.Kind() == reflect.Pointer
 }
 
 func validName(name string) bool {

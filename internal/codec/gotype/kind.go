@@ -5,6 +5,7 @@ package gotype
 import (
 	"encoding"
 	"encoding/json"
+	"net/url"
 	"reflect"
 	"strings"
 	"time"
@@ -35,6 +36,7 @@ const (
 	Array
 	Map
 	Struct
+	OneOf // a union, which only an app can tell from another interface
 )
 
 // Package resource imports this one, so its two special types are known by name.
@@ -76,8 +78,10 @@ func kindOf(t, viaJSON, viaText reflect.Type) Kind {
 		return Number
 	case t.PkgPath() == resourcePackage && t.Name() == "File":
 		return File
-	case t.PkgPath() == resourcePackage && strings.HasPrefix(t.Name(), "Optional["):
+	case isOptional(t):
 		return Optional
+	case t.Kind() == reflect.Pointer && t.Name() != "" && wrapsItself(t):
+		return Unsupported
 	case hasMethods(t, viaJSON):
 		return Custom
 	case hasMethods(t, viaText):
@@ -90,6 +94,21 @@ func kindOf(t, viaJSON, viaText reflect.Type) Kind {
 		}
 	}
 	return plainKind(t)
+}
+
+func isOptional(t reflect.Type) bool {
+	return t.PkgPath() == resourcePackage && strings.HasPrefix(t.Name(), "Optional[")
+}
+
+// wrapsItself reports whether t leads to no value, as after "type P *P".
+func wrapsItself(t reflect.Type) bool {
+	for seen := map[reflect.Type]bool{}; t.Kind() == reflect.Pointer || isOptional(t); t = Elem(t) {
+		if seen[t] {
+			return true
+		}
+		seen[t] = true
+	}
+	return false
 }
 
 func plainKind(t reflect.Type) Kind {
@@ -130,7 +149,7 @@ func (k Kind) Wraps() bool { return k == Pointer || k == Optional }
 func (k Kind) IsList() bool { return k == Slice || k == Array }
 
 // IsObject reports whether k is a JSON object.
-func (k Kind) IsObject() bool { return k == Map || k == Struct }
+func (k Kind) IsObject() bool { return k == Map || k == Struct || k == OneOf }
 
 // IsPlain reports whether k is a boolean, a number or a string without methods of its own.
 func (k Kind) IsPlain() bool { return k >= Bool && k <= String }
@@ -151,31 +170,8 @@ func Unwrap(t reflect.Type) reflect.Type {
 	return t
 }
 
-// Contains reports whether match holds for t or for any type inside it.
-func Contains(t reflect.Type, match func(reflect.Type) bool) bool {
-	seen := map[reflect.Type]bool{}
-	var visit func(reflect.Type) bool
-	visit = func(t reflect.Type) bool {
-		if seen[t] {
-			return false
-		}
-		seen[t] = true
-		if match(t) {
-			return true
-		}
-		kind := Decoding(t)
-		if kind != Struct {
-			return (kind.Wraps() || kind.IsList() || kind == Map) && visit(Elem(t))
-		}
-		for _, f := range Fields(t) {
-			if visit(f.Type) {
-				return true
-			}
-		}
-		return false
-	}
-	return visit(t)
-}
+// IsURL reports whether t is url.URL, which a parameter spells as text though it has no method for that.
+func IsURL(t reflect.Type) bool { return t == reflect.TypeFor[url.URL]() }
 
 // IsBigNumber reports whether t is one of math/big's numbers, or a small struct around one, as decimal
 // types are.

@@ -137,6 +137,35 @@ func (t Tag) Values(name string) []string {
 // Has reports whether a flag is on.
 func (t Tag) Has(name string) bool { return slices.Contains(t.Keywords, Keyword{name, "true"}) }
 
+// Denies reports whether a flag is set to false.
+func (t Tag) Denies(name string) bool { return slices.Contains(t.Keywords, Keyword{name, "false"}) }
+
+// IsRule reports whether the keyword bears on what a request may hold, or what is bound from it.
+func (k Keyword) IsRule() bool {
+	return !slices.Contains([]string{"title", "description", "example", "deprecated", "writeOnly"}, k.Name) && !strings.HasPrefix(k.Name, "x-") &&
+		(k.Value != "false" || k.Name == "nullable" || vocabulary[k.Name] != flag)
+}
+
+// HasRule reports whether the tag has a condition, or a keyword that is a rule.
+func (t Tag) HasRule() bool {
+	return t.Conditions != nil || slices.ContainsFunc(t.Keywords, Keyword.IsRule)
+}
+
+// IsInherited reports whether the keyword, on an embedded struct, holds for that struct's fields.
+func (k Keyword) IsInherited() bool {
+	return k == Keyword{"readOnly", "true"} || k == Keyword{"writeOnly", "true"} || k == Keyword{"deprecated", "true"} || k == Keyword{"required", "false"}
+}
+
+// inherit takes over what the tag of an embedded struct says of all its fields, unless t says otherwise.
+func (t *Tag) inherit(embedded Tag) {
+	for _, k := range embedded.Keywords {
+		isDirection := k.Name == "readOnly" || k.Name == "writeOnly"
+		if k.IsInherited() && t.Values(k.Name) == nil && (!isDirection || !t.Has("readOnly") && !t.Has("writeOnly")) {
+			t.Keywords = append(t.Keywords, k)
+		}
+	}
+}
+
 // split cuts a tag at its commas, except those that are escaped, inside the brackets of a pattern,
 // or followed by a space in running text.
 func split(tag string) []string {

@@ -16,7 +16,7 @@ func (a *arrayRules) ruleFor(position int) *Rule {
 }
 
 func (d *Document) checkArray(o *outcome, a *arrayRules, k int) {
-	count, end := d.count(k), d.Next(k)
+	count, end := d.Count(k), d.Next(k)
 	if !a.size.Fits(count) && !o.fail() {
 		return
 	}

@@ -103,6 +103,22 @@ func (d *Document) unescape(t *scan.Token) string {
 	return d.values[t.Link]
 }
 
+// Rename has the string at k count as name from now on. The caller then starts afresh on a value
+// around it.
+func (d *Document) Rename(k int, name string) {
+	t := &d.Tokens[k]
+	t.Link, t.Form, t.Marks = uint32(len(d.values)), scan.Escaped, t.Marks|isUnescaped //nolint:gosec // there are fewer strings than bytes
+	d.values = append(Grown(d.Report, d.values, 1, 16), name)
+}
+
+// Afresh forgets what was learnt of the value at k, after a change inside it.
+func (d *Document) Afresh(k int) {
+	for j := k; j < d.Next(k); j++ {
+		d.Tokens[j].Marks &^= isVetted | isRemembered
+	}
+	d.memo = nil
+}
+
 // Grown returns s with room for more elements of the given size, and counts the memory. It doubles,
 // where append would allocate five times the final size.
 func Grown[T any](r *Report, s []T, more, size int) []T {
@@ -156,7 +172,7 @@ func (d *Document) vetNames(k int) {
 }
 
 func (d *Document) reportTwins(k int) {
-	seen := d.NewSet(d.count(k))
+	seen := d.NewSet(d.Count(k))
 	for j, end := k+1, d.Next(k); j < end && !d.Halted; j = d.Next(j + 1) {
 		if name := d.Value(j); seen.Has(HashText(name), j, func(other int) bool { return d.Value(other) == name }) {
 			d.Add(int(d.Tokens[j+1].Start), Duplicate)
@@ -174,8 +190,8 @@ func (d *Document) Member(k int, name string) int {
 	return -1
 }
 
-// count returns the number of items or members.
-func (d *Document) count(k int) (count int) {
+// Count returns the number of items or members.
+func (d *Document) Count(k int) (count int) {
 	for j, end := k+1, d.Next(k); j < end; j = d.Next(j) {
 		count++
 	}

@@ -49,7 +49,7 @@ func (s Set) Has(hash uint64, number int, equals func(number int) bool) bool {
 
 // Unique reports whether the items of the array at k all differ.
 func (d *Document) Unique(k int) bool {
-	seen := d.NewSet(d.count(k))
+	seen := d.NewSet(d.Count(k))
 	for j, end := k+1, d.Next(k); j < end && !d.Halted; j = d.Next(j) {
 		if seen.Has(d.hash(j), j, func(other int) bool { return d.equal(other, j) }) {
 			return false

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 
 	validator "github.com/santhosh-tekuri/jsonschema/v5"
@@ -28,9 +29,9 @@ func (s *Set) Compile(root *Schema) (*Compiled, error) {
 	if compiled := s.compiled[string(key)]; compiled != nil {
 		return compiled, nil
 	}
-	defs, err := s.Definitions(root)
-	if err != nil {
-		return nil, err
+	defs := map[string]json.RawMessage{}
+	for def := range s.reached(root) {
+		defs[def.key] = def.encoded
 	}
 	document, err := json.Marshal(map[string]any{"allOf": []json.RawMessage{key}, "$defs": defs})
 	if err != nil {
@@ -86,15 +87,17 @@ func (s *Set) compile(encoded []byte) (*Compiled, error) {
 	return compiled.AllOf[0], nil
 }
 
+var keyNumber = regexp.MustCompile(`@\d+`)
+
 func invalid(err error, url string) error {
 	if failed := firstCause(err); failed != nil {
-		return fmt.Errorf("the schema is not valid at %s: %s", failed.InstanceLocation, failed.Message)
+		return fmt.Errorf("the schema is not valid at %s: %s", keyNumber.ReplaceAllString(failed.InstanceLocation, ""), failed.Message)
 	}
 	if failed, ok := errors.AsType[*validator.SchemaError](err); ok {
 		err = failed.Err
 	}
 	text := strings.ReplaceAll(strings.TrimPrefix(err.Error(), "jsonschema: "), url, "")
-	return errors.New("the schema is not valid: " + text)
+	return errors.New("the schema is not valid: " + keyNumber.ReplaceAllString(text, ""))
 }
 
 // Check validates the JSON text data, and describes its first fault.

@@ -33,7 +33,11 @@ func (r *reflection) constrain(s *Schema, t reflect.Type, f gotype.Field, v Vari
 		if appliesTo[k.Name] == "" {
 			continue
 		}
-		if err := r.apply(s, t, k, v); err != nil {
+		switch err := r.apply(s, t, k, v); {
+		case err == nil:
+		case v.Reply && r.apply(&Schema{}, t, k, Variant{}) == nil: // the type is sent in another form than it is read in
+			r.Warn(f.Label, "%s=%s is not published for replies: %v", k.Name, k.Value, err)
+		default:
 			r.fail(f.Label, "%s=%s: %v", k.Name, k.Value, err)
 		}
 	}
@@ -44,10 +48,10 @@ func (r *reflection) constrain(s *Schema, t reflect.Type, f gotype.Field, v Vari
 
 // apply sets one keyword. On a list or a map, a keyword that is not about it goes to its elements.
 func (r *reflection) apply(s *Schema, t reflect.Type, k gotype.Keyword, v Variant) error {
-	for depth := 0; !fits(appliesTo[k.Name], t); depth++ {
+	for depth := 0; !r.fits(appliesTo[k.Name], t, v); depth++ {
 		kind := v.kind(t)
 		if !kind.IsList() && kind != gotype.Map || depth > 8 {
-			return fmt.Errorf("does not apply to %s%s", t, counterpart(k.Name, t))
+			return fmt.Errorf("does not apply to %s%s", t, r.counterpart(k.Name, t, v))
 		}
 		elements := &s.Items
 		if kind == gotype.Map {
@@ -58,14 +62,21 @@ func (r *reflection) apply(s *Schema, t reflect.Type, k gotype.Keyword, v Varian
 		}
 		s, t = *elements, gotype.Unwrap(t.Elem())
 	}
-	return r.set(s, t, k)
+	if about := appliesTo[k.Name]; v.kind(t) == gotype.Custom && t.Kind() == reflect.Slice && t.Elem().Kind() != reflect.Uint8 && (about == "string" || about == "number") {
+		// A list that decodes itself may be sent as an array, or as one value.
+		s.Items = cmp.Or(s.Items, &Schema{})
+		_ = r.set(s.Items, t, k, v) // the list's own gives the same error
+	}
+	return r.set(s, t, k, v)
 }
 
-func fits(about string, t reflect.Type) bool {
-	switch typ := JSONType(t); {
+func (s *Set) fits(about string, t reflect.Type, v Variant) bool {
+	switch typ := s.jsonType(t, v); {
 	case gotype.Decoding(t) == gotype.File || gotype.Decoding(t) == gotype.Duration:
 		return false
-	case typ == "":
+	case s.Unions[t] != nil:
+		return about == "object"
+	case typ == "" || about == "number" && gotype.IsBigNumber(t) && v.kind(t) != gotype.Struct: // the decoder checks the number in its string
 		return true
 	case about == "value":
 		return typ != "array" && typ != "object"
@@ -75,15 +86,15 @@ func fits(about string, t reflect.Type) bool {
 }
 
 // counterpart points to the keyword that says the same about t's type.
-func counterpart(keyword string, t reflect.Type) string {
-	suffix := map[string]string{"string": "Length", "integer": "imum", "number": "imum", "object": "Properties"}[JSONType(t)]
-	if other := keyword[:3] + suffix; appliesTo[other] != "" && fits(appliesTo[other], t) {
+func (s *Set) counterpart(keyword string, t reflect.Type, v Variant) string {
+	suffix := map[string]string{"string": "Length", "integer": "imum", "number": "imum", "object": "Properties"}[s.jsonType(t, v)]
+	if other := keyword[:3] + suffix; appliesTo[other] != "" && s.fits(appliesTo[other], t, v) {
 		return fmt.Sprintf("; did you mean %q?", other)
 	}
 	return ""
 }
 
-func (r *reflection) set(s *Schema, t reflect.Type, k gotype.Keyword) (err error) {
+func (r *reflection) set(s *Schema, t reflect.Type, k gotype.Keyword, v Variant) (err error) {
 	counts := map[string]**uint64{
 		"minLength": &s.MinLength, "maxLength": &s.MaxLength, "minItems": &s.MinItems, "maxItems": &s.MaxItems,
 		"minProperties": &s.MinProperties, "maxProperties": &s.MaxProperties,
@@ -98,17 +109,17 @@ func (r *reflection) set(s *Schema, t reflect.Type, k gotype.Keyword) (err error
 		s.Pattern = k.Value
 		_, err = regexp.Compile(k.Value)
 	case "format":
-		err = r.setFormat(s, t, k.Value)
+		err = r.setFormat(s, t, k.Value, v)
 	case "const":
-		s.Const, err = literal(t, k.Value)
+		s.Const, err = r.literal(t, k.Value, v)
 	case "enum":
-		err = addEnum(s, t, k.Value)
+		err = r.addEnum(s, t, k.Value, v)
 	case "type":
-		s.Type = k.Value
+		s.Type, err = k.Value, checkTypes(k.Value)
 	case "oneof_type":
-		s.OneOf = typeChoices(k.Value)
+		s.OneOf, err = typeChoices(k.Value), checkTypes(strings.Split(k.Value, ";")...)
 	case "anyof_type":
-		s.AnyOf = typeChoices(k.Value)
+		s.AnyOf, err = typeChoices(k.Value), checkTypes(strings.Split(k.Value, ";")...)
 	default:
 		err = setBound(s, k)
 	}
@@ -160,11 +171,11 @@ func compare(a, b json.Number) int {
 	return x.Cmp(y)
 }
 
-func (r *reflection) setFormat(s *Schema, t reflect.Type, name string) error {
+func (r *reflection) setFormat(s *Schema, t reflect.Type, name string, v Variant) error {
 	if !r.has(name) {
 		return fmt.Errorf("unknown format%s", cmp.Or(diag.Suggest(name, r.names()), "; add it with App.Format"))
 	}
-	typ := JSONType(t)
+	typ := r.jsonType(t, v)
 	isNumeric := typ == "integer" || typ == "number"
 	_, forNumbers := numberFormats[name]
 	if typ != "" && forNumbers != isNumeric || typ == "boolean" || gotype.Decoding(t) == gotype.Time && name != "date-time" {
@@ -174,8 +185,8 @@ func (r *reflection) setFormat(s *Schema, t reflect.Type, name string) error {
 	return nil
 }
 
-func addEnum(s *Schema, t reflect.Type, text string) error {
-	value, err := literal(t, text)
+func (r *reflection) addEnum(s *Schema, t reflect.Type, text string, v Variant) error {
+	value, err := r.literal(t, text, v)
 	if s.Enum == nil && acceptsNull(s) {
 		s.Enum = []any{nil}
 	}
@@ -186,6 +197,16 @@ func addEnum(s *Schema, t reflect.Type, text string) error {
 func acceptsNull(s *Schema) bool {
 	types, _ := s.Extras["type"].([]string)
 	return slices.Contains(types, "null") || len(s.AnyOf) == 2 && s.AnyOf[1].Type == "null"
+}
+
+func checkTypes(names ...string) error {
+	types := []string{"string", "integer", "number", "boolean", "array", "object", "null"}
+	for _, name := range names {
+		if name != "" && !slices.Contains(types, name) {
+			return fmt.Errorf("%q is no JSON type%s", name, diag.SuggestOrList(name, types))
+		}
+	}
+	return nil
 }
 
 func typeChoices(list string) []*Schema {
@@ -210,7 +231,10 @@ func checkRanges(s *Schema) error {
 }
 
 // annotate sets the keywords that describe a field without constraining it.
-func (r *reflection) annotate(s *Schema, f gotype.Field) {
+func (r *reflection) annotate(s *Schema, f gotype.Field, v Variant) {
+	if r.Comment != nil && f.Owner != nil {
+		s.Description = cmp.Or(r.Comment(f.Owner, f.GoName), s.Description)
+	}
 	for _, k := range f.Tag.Keywords {
 		switch {
 		case k.Name == "title":
@@ -229,10 +253,13 @@ func (r *reflection) annotate(s *Schema, f gotype.Field) {
 		r.fail(f.Label, "is both readOnly and writeOnly; keep one")
 	}
 	var err error
-	if s.Default, err = defaultOf(f); err != nil {
+	if s.Default, err = r.defaultOf(f, v); err != nil {
 		r.fail(f.Label, "default: %v", err)
 	}
-	if s.Examples, err = literals(f, "example"); err != nil {
+	if v.Reply && f.MayBeOmitted() { // a client would read the zero value that is left out as the default
+		s.Default = nil
+	}
+	if s.Examples, err = r.literals(f, "example", v); err != nil {
 		r.fail(f.Label, "example: %v", err)
 	}
 }

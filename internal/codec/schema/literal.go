@@ -12,12 +12,15 @@ import (
 	"github.com/praxis-go/praxis/internal/codec/gotype"
 )
 
-// JSONType returns the JSON Schema type of t, or "" if t can be of several.
-func JSONType(t reflect.Type) string {
-	if own := ownSchema(t); own != nil && own.Type != "" {
+// jsonType returns the JSON Schema type of t, or "" if t can be of several.
+func (s *Set) jsonType(t reflect.Type, v Variant) string {
+	switch own := s.ownSchema(t); {
+	case own != nil && own.Type != "":
 		return own.Type
+	case gotype.IsURL(t) && v.Text:
+		return "string"
 	}
-	switch gotype.Decoding(t) {
+	switch v.kind(t) {
 	case gotype.Bool:
 		return "boolean"
 	case gotype.Int, gotype.Uint:
@@ -58,9 +61,13 @@ func Bounded(text string) bool {
 }
 
 // Literal reads text from a tag as a JSON value for the field f.
-func Literal(f gotype.Field, text string) (any, error) {
+func (s *Set) Literal(f gotype.Field, text string) (any, error) {
+	return s.fieldLiteral(f, text, Variant{})
+}
+
+func (s *Set) fieldLiteral(f gotype.Field, text string, v Variant) (any, error) {
 	t := gotype.Unwrap(f.Type)
-	value, err := literal(t, text)
+	value, err := s.literal(t, text, v)
 	if err != nil || !f.Quoted || !gotype.Decoding(t).IsPlain() {
 		return value, err
 	}
@@ -68,8 +75,8 @@ func Literal(f gotype.Field, text string) (any, error) {
 	return string(inner), err
 }
 
-func literal(t reflect.Type, text string) (any, error) {
-	switch typ := JSONType(t); typ {
+func (s *Set) literal(t reflect.Type, text string, v Variant) (any, error) {
+	switch typ := s.jsonType(t, v); typ {
 	case "string":
 		return text, nil
 	case "boolean":
@@ -95,7 +102,7 @@ func literal(t reflect.Type, text string) (any, error) {
 }
 
 // literals reads each value of a keyword. For a list, the values are the items of one list.
-func literals(f gotype.Field, keyword string) ([]any, error) {
+func (s *Set) literals(f gotype.Field, keyword string, v Variant) ([]any, error) {
 	texts := f.Tag.Values(keyword)
 	t := gotype.Unwrap(f.Type)
 	isList := gotype.Decoding(t).IsList() && texts != nil
@@ -107,7 +114,7 @@ func literals(f gotype.Field, keyword string) ([]any, error) {
 	}
 	var values []any
 	for _, text := range texts {
-		value, err := Literal(f, text)
+		value, err := s.fieldLiteral(f, text, v)
 		if err != nil {
 			return nil, err
 		}
@@ -119,21 +126,21 @@ func literals(f gotype.Field, keyword string) ([]any, error) {
 	return values, nil
 }
 
-// Default returns the JSON value that stands in for f when it is absent, or nil.
-func Default(f gotype.Field) any {
-	value, _ := defaultOf(f) // annotate reports the error
-	return value
+func (s *Set) hasDefault(f gotype.Field) bool {
+	value, _ := s.defaultOf(f, Variant{}) // annotate reports the error
+	return value != nil || f.Tag.Values("default") != nil
 }
 
-func defaultOf(f gotype.Field) (any, error) {
-	values, err := literals(f, "default")
+// defaultOf returns the JSON value that stands in for f when it is absent, or nil.
+func (s *Set) defaultOf(f gotype.Field, v Variant) (any, error) {
+	values, err := s.literals(f, "default", v)
 	switch {
 	case len(values) > 1:
 		return nil, errors.New("is given twice")
 	case len(values) == 1:
 		return values[0], nil
 	}
-	if own := ownSchema(f.Type); own != nil && !f.Tag.Has("required") {
+	if own := s.ownSchema(f.Type); own != nil && !f.Tag.Has("required") {
 		return own.Default, err
 	}
 	return nil, err

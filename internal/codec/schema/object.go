@@ -3,6 +3,7 @@ package schema
 import (
 	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/invopop/jsonschema"
 
@@ -14,38 +15,61 @@ import (
 // those from the tags themselves.
 const ConditionComment = "required_if"
 
-func (r *reflection) addProperties(s *Schema, t reflect.Type, v Variant) {
-	v.Text = false
-	fields := gotype.Fields(t)
-	s.Properties = jsonschema.NewProperties()
+// addProperties adds some fields of the struct t, which stands at label.
+func (r *reflection) addProperties(s *Schema, t reflect.Type, fields []gotype.Field, label string, v Variant) {
+	if v.Text = false; s.Properties == nil {
+		s.Properties = jsonschema.NewProperties()
+	}
 	for _, f := range fields {
-		if v.Reply && f.Tag.Has("writeOnly") {
+		f.Label = strings.Replace(f.Label, gotype.Anonymous, label, 1)
+		switch {
+		case v.Reply && f.Tag.Has("writeOnly"):
 			continue
-		}
-		if !v.Reply && !f.Settable(t) {
+		case v.loose && !r.hasRules(f):
+			s.Properties.Set(f.Name, &Schema{})
+			continue
+		case !v.Reply && !f.Settable(t):
 			r.fail(f.Label, "cannot be set through an embedded pointer to an unexported struct; embed the struct itself")
 		}
 		s.Properties.Set(f.Name, r.field(f, v))
-		if r.isRequired(f) {
+		if f.Tag.Has("required") {
+			r.checkRequired(f)
+		}
+		if r.isRequired(f, v) && !slices.Contains(s.Required, f.Name) {
 			s.Required = append(s.Required, f.Name)
 		}
 		s.OneOf = joinGroups(s.OneOf, f, "oneof_required")
 		s.AnyOf = joinGroups(s.AnyOf, f, "anyof_required")
 		if !v.Reply {
-			r.addConditions(s, f, fields)
+			r.addConditions(s, f, gotype.Fields(t))
 		}
 	}
 }
 
-func (r *reflection) isRequired(f gotype.Field) bool {
-	optional := f.Tag.Has("readOnly") || Default(f) != nil || len(f.Tag.Conditions) > 0
-	if f.Tag.Has("required") {
-		r.checkRequired(f)
-		return !optional
-	}
+// hasRules reports whether f or anything inside it has a rule, beside its Go type.
+func (s *Set) hasRules(f gotype.Field) bool {
+	return f.Tag.HasRule() || f.Tag.Has("writeOnly") || s.Contains(f.Type, func(t reflect.Type) bool {
+		return s.HasOwnSchema(t) || t.Kind() == reflect.Struct && slices.ContainsFunc(gotype.Fields(t), func(f gotype.Field) bool { return f.Tag.HasRule() })
+	})
+}
+
+func (s *Set) isRequired(f gotype.Field, v Variant) bool {
+	filledIn := f.Tag.Has("readOnly") || s.hasDefault(f)
 	grouped := f.Tag.Values("oneof_required") != nil || f.Tag.Values("anyof_required") != nil
-	waived := f.Tag.Values("required") != nil // required=false
-	return !optional && !grouped && !waived && !f.OmitEmpty && !f.OmitZero && !gotype.Decoding(f.Type).Wraps()
+	switch {
+	case v.Reply && (filledIn || f.MayBeOmitted()):
+		return !f.MayBeOmitted()
+	case filledIn || len(f.Tag.Conditions) > 0:
+		return false
+	case f.Tag.Has("required"):
+		return true
+	}
+	return !v.loose && !grouped && !f.Tag.Denies("required") && !f.OmitEmpty && !f.OmitZero && !gotype.Decoding(f.Type).Wraps()
+}
+
+// isSentDifferently reports whether a reply needs another schema for f than a request does.
+func (s *Set) isSentDifferently(f gotype.Field) bool {
+	return f.Tag.Has("writeOnly") || len(f.Tag.Conditions) > 0 || s.hasDefault(f) || s.isRequired(f, Variant{}) != s.isRequired(f, Variant{Reply: true})
 }
 
 func (r *reflection) checkRequired(f gotype.Field) {
@@ -96,11 +120,11 @@ func (r *reflection) condition(c gotype.Condition, f, sibling gotype.Field) *Sch
 	}
 	var values []any
 	for _, text := range c.Values {
-		value, err := Literal(sibling, text)
+		value, err := r.Literal(sibling, text)
 		if err != nil {
 			r.fail(f.Label, "required_if: %v", err)
 		}
-		if reflect.DeepEqual(value, Default(sibling)) {
+		if fallback, _ := r.defaultOf(sibling, Variant{}); reflect.DeepEqual(value, fallback) {
 			s.Required = nil
 		}
 		values = append(values, value)

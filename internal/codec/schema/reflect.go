@@ -13,6 +13,7 @@ import (
 	"strconv"
 
 	"github.com/invopop/jsonschema"
+	orderedmap "github.com/pb33f/ordered-map/v2"
 
 	"github.com/praxis-go/praxis/internal/codec/gotype"
 )
@@ -20,11 +21,19 @@ import (
 // Schema is a schema before it is compiled.
 type Schema = jsonschema.Schema
 
+// Properties is those of a [Schema], in their order.
+type Properties = orderedmap.OrderedMap[string, *Schema]
+
 // Variant is the use that a schema describes. The zero value is a JSON payload.
 type Variant struct {
 	Reply bool // what is sent, not what is accepted
 	Open  bool // unknown properties are allowed
 	Text  bool // a parameter, which cannot be null
+
+	// loose is for what a struct's own UnmarshalJSON reads. It may take more than the Go types say, so
+	// only the tags hold.
+	loose   bool
+	tagging tagging
 }
 
 func (v Variant) kind(t reflect.Type) gotype.Kind {
@@ -61,25 +70,32 @@ func (r *reflection) field(f gotype.Field, v Variant) *Schema {
 	if f.Quoted && v.kind(t) != gotype.Custom && v.kind(t) != gotype.Text {
 		s = quoted(s, t)
 	}
-	if !v.Text && (t != f.Type || f.Tag.Has("nullable")) {
+	switch {
+	case v.Text:
+	case f.Tag.Denies("nullable") && r.jsonType(t, v) == "" && r.Unions[t] == nil:
+		s.Not = &Schema{Type: "null"}
+	case f.Tag.Has("nullable") || t != f.Type && !f.Tag.Denies("nullable"):
 		s = nullable(s)
 	}
-	r.annotate(s, f)
+	r.annotate(s, f, v)
 	return s
 }
 
 // value returns a schema for t that the caller may add to.
 func (r *reflection) value(t reflect.Type, label string, v Variant) *Schema {
 	kind := v.kind(t)
-	switch {
-	case kind == gotype.Unsupported:
-		r.fail(label, "%s cannot be %s", t, map[bool]string{false: "bound from a request", true: "encoded in a reply"}[v.Reply])
+	switch known := wellKnown(t, v); {
+	case kind == gotype.Unsupported && r.Unions[t] == nil:
+		r.fail(label, "%s cannot be %s%s", t, map[bool]string{false: "bound from a request", true: "encoded in a reply"}[v.Reply],
+			map[bool]string{true: "; to make it a union, give resource.Union to App.Define"}[t.Kind() == reflect.Interface])
 		return &Schema{}
 	case kind.Wraps() && v.Text:
 		return r.value(gotype.Elem(t), label, v)
 	case kind.Wraps():
 		return nullable(r.value(gotype.Elem(t), label, v))
-	case isDefined(t, kind):
+	case known != nil && !r.HasOwnSchema(t):
+		return known
+	case r.isDefined(t, v):
 		return r.reference(t, label, v)
 	}
 	return r.body(t, label, v)
@@ -87,38 +103,34 @@ func (r *reflection) value(t reflect.Type, label string, v Variant) *Schema {
 
 // body spells out the schema of t, where value may only refer to it.
 func (r *reflection) body(t reflect.Type, label string, v Variant) *Schema {
-	if own := ownSchema(t); own != nil {
-		return own
+	if u := r.Unions[t]; u != nil {
+		return r.union(u, label, v)
 	}
-	if alias, ok := reflect.New(t).Interface().(interface{ JSONSchemaAlias() any }); ok {
-		return r.value(reflect.TypeOf(alias.JSONSchemaAlias()), label, v)
+	if own := r.described(t, label, v); own != nil {
+		return own
 	}
 	kind := v.kind(t)
 	s := skeleton(t, kind, v)
 	switch {
 	case kind == gotype.Struct:
-		r.addProperties(s, t, v)
+		r.addProperties(s, t, gotype.Fields(t), label, v)
+	case !v.Reply && r.IsLoose(t):
+		v.loose = true
+		r.addProperties(s, t, gotype.Fields(t), label, v)
 	case kind == gotype.Map:
 		s.AdditionalProperties = r.value(t.Elem(), label, v)
-		s.PatternProperties, s.PropertyNames = nil, keyNames(t.Key())
+		s.PatternProperties, s.PropertyNames = nil, r.keyNames(t.Key(), label, v)
 	case kind.IsList():
 		s.Items = r.value(t.Elem(), label, v)
 	}
-	if extender, ok := reflect.New(t).Interface().(interface{ JSONSchemaExtend(*Schema) }); ok {
+	closure := s.AdditionalProperties
+	if extender, ok := reflect.TypeAssert[interface{ JSONSchemaExtend(*Schema) }](withEmbedded(t)); ok {
 		extender.JSONSchemaExtend(s)
 	}
-	return s
-}
-
-// ownSchema returns a private copy of what t's JSONSchema method says, if it has one.
-func ownSchema(t reflect.Type) *Schema {
-	if own, ok := reflect.New(t).Interface().(interface{ JSONSchema() *Schema }); ok {
-		if s := own.JSONSchema(); s != nil {
-			clone := *s
-			return &clone
-		}
+	if kind == gotype.Struct && closure != nil && s.AdditionalProperties == closure {
+		r.closed[s] = true
 	}
-	return nil
+	return s
 }
 
 // skeleton returns the schema of t without its elements and properties.
@@ -139,7 +151,7 @@ func skeleton(t reflect.Type, kind gotype.Kind, v Variant) *Schema {
 		return &Schema{Format: DurationFormat, Extras: map[string]any{"type": []string{"integer", "string"}}}
 	default:
 	}
-	reflector := jsonschema.Reflector{Anonymous: true, DoNotReference: true, AllowAdditionalProperties: v.Open}
+	reflector := jsonschema.Reflector{Anonymous: true, DoNotReference: true, AllowAdditionalProperties: v.Open || v.loose}
 	s := reflector.ReflectFromType(standIn(t, kind))
 	s.Version, s.Definitions = "", nil
 	addRange(s, t, kind)
@@ -196,16 +208,31 @@ const (
 	unsignedPattern = `^(0|[1-9][0-9]*)$`
 )
 
-func keyNames(key reflect.Type) *Schema {
+// keyNames returns what the names of a map's members have to be, or nil for any.
+func (r *reflection) keyNames(key reflect.Type, label string, v Variant) *Schema {
+	names := &Schema{}
 	switch zero := reflect.Zero(key); {
-	case reflect.PointerTo(key).Implements(reflect.TypeFor[encoding.TextUnmarshaler]()):
-		return nil
+	case v.kind(key) == gotype.Text || reflect.PointerTo(key).Implements(reflect.TypeFor[encoding.TextUnmarshaler]()):
 	case zero.CanInt():
-		return &Schema{Pattern: signedPattern}
+		names.Pattern = signedPattern
 	case zero.CanUint():
-		return &Schema{Pattern: unsignedPattern}
+		names.Pattern = unsignedPattern
 	}
-	return nil
+	switch own, typ := byMethod(key), r.jsonType(key, v); {
+	case !r.IsDescribed(key):
+	case names.Pattern == "" && (typ == "string" || typ == ""):
+		return r.value(key, label, v)
+	case own != nil && own.Enum != nil && reflect.DeepEqual(own, &Schema{Type: own.Type, Enum: own.Enum, Description: own.Description}):
+		for _, value := range own.Enum {
+			names.Enum = append(names.Enum, fmt.Sprint(value))
+		}
+	case !v.Reply:
+		r.Warn(label, "the schema of %s is not enforced on a map's keys, which are strings in JSON; check them in a Check method", key)
+	}
+	if names.Pattern == "" && names.Enum == nil {
+		return nil
+	}
+	return names
 }
 
 // quoted describes a field with the ",string" option: JSON inside a JSON string.

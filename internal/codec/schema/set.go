@@ -2,16 +2,15 @@ package schema
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"path"
 	"reflect"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/praxis-go/praxis/internal/codec/gotype"
 )
@@ -19,15 +18,28 @@ import (
 // DefsPrefix starts every reference to a definition.
 const DefsPrefix = "#/$defs/"
 
-// Set holds the named definitions and the formats of one app. Only Build uses it.
+// reference matches one to a definition of a set, whose key no schema of a user's has.
+var reference = regexp.MustCompile(`#/\$defs/[A-Za-z0-9]+@\d+`)
+
+// Set holds the types, the named definitions and the formats of one app. Only Build changes it.
 type Set struct {
+	gotype.Unions
+	// Names has the component names that were chosen for types.
+	Names map[reflect.Type]string
+	// Comment returns the doc comment of a type, or of one of its fields. It may be nil.
+	Comment func(t reflect.Type, field string) string
+
 	formats
 	dynamic
 	validatorFormats map[string]func(any) bool
 	matchers         map[string]matcher
+	documents        map[reflect.Type]json.RawMessage
 	byType           map[use]*definition
-	byName           map[string]*definition
+	byKey            map[string]*definition
+	closed           map[*Schema]bool // the structs that refuse unknown properties by default
 	compiled         map[string]*Compiled
+	warnings         []string
+	warned           map[string]bool
 }
 
 type use struct {
@@ -36,138 +48,140 @@ type use struct {
 }
 
 type definition struct {
-	name     string
-	document any // decoded JSON; nil while it is being made
-	encoded  json.RawMessage
-	mistakes []error
+	use
+	name, key  string
+	number     int
+	schema     *Schema // nil for a document
+	standalone bool    // its author wrote the whole of it
+	encoded    json.RawMessage
+	mistakes   []error
 }
 
 // NewSet returns a set that knows the standard formats and the given ones.
 func NewSet(own map[string]func(string) bool) *Set {
 	formats := newFormats(own)
 	return &Set{
-		formats:          formats,
-		dynamic:          dynamic{map[string]map[string]*Compiled{}, map[string]bool{}},
-		validatorFormats: formats.ValidatorFormats(),
-		matchers:         map[string]matcher{},
-		byType:           map[use]*definition{},
-		byName:           map[string]*definition{},
-		compiled:         map[string]*Compiled{},
+		Unions: gotype.Unions{}, Names: map[reflect.Type]string{},
+		formats: formats, validatorFormats: formats.ValidatorFormats(), matchers: map[string]matcher{},
+		dynamic:   dynamic{map[string]map[string]*Compiled{}, map[string]bool{}},
+		documents: map[reflect.Type]json.RawMessage{}, byType: map[use]*definition{}, byKey: map[string]*definition{},
+		closed: map[*Schema]bool{}, compiled: map[string]*Compiled{}, warned: map[string]bool{},
 	}
 }
 
-// isDefined reports whether t gets a definition of its own. Every type that can be recursive does.
-func isDefined(t reflect.Type, kind gotype.Kind) bool {
-	return t.Name() != "" && (kind.IsList() || kind.IsObject()) || ownSchema(t) != nil || hasHook(t)
+// Warn notes, once, what builds but hardly does what its author meant.
+func (s *Set) Warn(label, format string, args ...any) {
+	if text := label + ": " + fmt.Sprintf(format, args...); !s.warned[text] {
+		s.warned[text], s.warnings = true, append(s.warnings, text)
+	}
 }
 
-func hasHook(t reflect.Type) bool {
-	_, extends := reflect.PointerTo(t).MethodByName("JSONSchemaExtend")
-	_, aliases := reflect.PointerTo(t).MethodByName("JSONSchemaAlias")
-	return extends || aliases
+// TakeWarnings returns those since its last call.
+func (s *Set) TakeWarnings() (warnings []string) {
+	warnings, s.warnings = s.warnings, nil
+	return warnings
+}
+
+// isDefined reports whether t gets a definition of its own. Every type that can be recursive does.
+func (s *Set) isDefined(t reflect.Type, v Variant) bool {
+	kind := v.kind(t)
+	return t.Name() != "" && (kind.IsList() || kind.IsObject()) || s.HasOwnSchema(t) || s.Unions[t] != nil ||
+		s.Names[t] != "" || !v.Reply && s.IsLoose(t)
 }
 
 func (r *reflection) reference(t reflect.Type, label string, v Variant) *Schema {
-	key := use{t, Variant{
-		Reply: v.Reply && differsInReplies(t),
-		Open:  v.Open && gotype.Contains(t, func(t reflect.Type) bool { return gotype.Decoding(t) == gotype.Struct }),
-	}}
+	hasStruct := func() bool {
+		return r.documents[t] == nil && r.Contains(t, func(t reflect.Type) bool { return gotype.Decoding(t) == gotype.Struct || hasHook(t) })
+	}
+	key := use{t, Variant{Reply: v.Reply && r.differsInReplies(t), Open: v.Open && hasStruct(), loose: v.loose && hasStruct(), tagging: v.tagging}}
 	def := r.byType[key]
 	if def == nil {
-		def = r.reserve(namesFor(key))
-		r.byType[key] = def
+		def = r.reserve(cmp.Or(r.Names[t], Identifier(strings.ReplaceAll(packagePath.ReplaceAllString(t.Name(), ""), "[]", " ListOf "))))
+		def.use, def.standalone, r.byType[key] = key, r.ownSchema(t) != nil, def
 		inner := reflection{Set: r.Set}
-		encoded, err := json.Marshal(inner.body(t, label, key.v))
-		if err = errors.Join(err, def.fill(encoded, ownSchema(t) != nil)); err != nil {
+		encoded, err := inner.define(def, label)
+		if err = errors.Join(err, def.fill(encoded)); err != nil {
 			inner.fail(t.String(), "its schema is not valid JSON: %v", err)
 		}
 		def.mistakes = inner.mistakes
 	}
 	r.mistakes = append(r.mistakes, def.mistakes...)
-	return &Schema{Ref: DefsPrefix + def.name}
+	return &Schema{Ref: DefsPrefix + def.key}
+}
+
+func (r *reflection) define(def *definition, label string) ([]byte, error) {
+	v, document := def.v, r.documents[def.t]
+	v.tagging = tagging{}
+	if document != nil {
+		if r.warnOfReplacedTags(def.t, nil, document, "resource.Schema", v); def.v.tagging.name != "" {
+			r.fail(def.t.String(), "is a case of a union, so its schema cannot come from resource.Schema")
+		}
+		return document, nil
+	}
+	def.schema = r.body(def.t, label, v)
+	if def.v.tagging.name != "" {
+		def.v.tagging.addTo(def.schema)
+	}
+	if r.Comment != nil && def.schema.Description == "" {
+		def.schema.Description = r.Comment(def.t, "")
+	}
+	return json.Marshal(def.schema)
 }
 
 // differsInReplies reports whether t is sent in another form than it is accepted in.
-func differsInReplies(t reflect.Type) bool {
-	return gotype.Contains(t, func(t reflect.Type) bool {
+func (s *Set) differsInReplies(t reflect.Type) bool {
+	return s.documents[t] == nil && s.Contains(t, func(t reflect.Type) bool {
 		kind := gotype.Decoding(t)
-		return kind != gotype.Encoding(t) || kind == gotype.Unsupported ||
-			kind == gotype.Struct && slices.ContainsFunc(gotype.Fields(t), func(f gotype.Field) bool {
-				return f.Tag.Has("writeOnly") || len(f.Tag.Conditions) > 0 || !f.Settable(t)
-			})
+		if alias, ok := aliasOf(t); ok && alias != t && !hasHook(alias) && s.differsInReplies(withoutCycle(alias, t)) {
+			return true
+		}
+		return s.Unions[t] == nil && s.documents[t] == nil && (kind != gotype.Encoding(t) || kind == gotype.Unsupported || s.IsLoose(t) ||
+			kind == gotype.Struct && slices.ContainsFunc(gotype.Fields(t), func(f gotype.Field) bool { return s.isSentDifferently(f) || !f.Settable(t) }))
 	})
 }
 
-var (
-	packagePath = regexp.MustCompile(`[^\[\],*\s]*\.|·\d+`)
-	nonName     = regexp.MustCompile(`[^A-Za-z0-9]+`)
-)
-
-// namesFor returns the preferred name of a definition, and one qualified by its package.
-func namesFor(u use) (plain, qualified string) {
-	plain = Identifier(strings.ReplaceAll(packagePath.ReplaceAllString(u.t.Name(), ""), "[]", " ListOf "))
-	if u.v.Reply {
-		plain += "Reply"
+// withoutCycle returns alias, or a type that always differs if alias leads back to t.
+func withoutCycle(alias, t reflect.Type) reflect.Type {
+	if gotype.Reaches(alias, func(inner reflect.Type) bool { return inner == t || inner != alias && hasHook(inner) }) {
+		return reflect.TypeFor[func()]()
 	}
-	if u.v.Open {
-		plain += "Open"
-	}
-	return plain, nonName.ReplaceAllString(path.Base(u.t.PkgPath()), "_") + "." + plain
+	return alias
 }
 
-// Identifier joins the ASCII words of text in upper camel case.
-func Identifier(text string) string {
-	var b strings.Builder
-	for _, word := range nonName.Split(text, -1) {
-		if word != "" {
-			b.WriteRune(unicode.ToUpper(rune(word[0])))
-			b.WriteString(word[1:])
-		}
-	}
-	if b.Len() == 0 {
-		return "Type"
-	}
-	return b.String()
-}
-
-func (s *Set) reserve(plain, qualified string) *definition {
-	name := plain
-	for n := 1; s.byName[name] != nil; n++ {
-		if name = qualified; n > 1 {
-			name += "_" + strconv.Itoa(n)
-		}
-	}
-	def := &definition{name: name}
-	s.byName[name] = def
+func (s *Set) reserve(name string) *definition {
+	def := &definition{name: name, number: len(s.byKey)}
+	def.key = Identifier(name) + "@" + strconv.Itoa(def.number)
+	s.byKey[def.key] = def
 	return def
 }
 
 // Document adds a schema that the user wrote as JSON, and returns a reference to it.
 func (s *Set) Document(name string, document []byte) (*Schema, error) {
-	def := s.reserve(Identifier(name), Identifier(name))
-	if err := def.fill(document, true); err != nil {
-		return nil, fmt.Errorf("the payload schema is not valid JSON: %w", err)
+	def := s.reserve(Identifier(name))
+	def.standalone = true
+	if err := def.fill(document); err != nil {
+		return nil, fmt.Errorf("the schema is not valid JSON: %w", err)
 	}
-	return &Schema{Ref: DefsPrefix + def.name}, nil
+	return &Schema{Ref: DefsPrefix + def.key}, nil
 }
 
 // fill stores a definition's JSON. In a standalone document, pointers start at the document's own
 // root, so they are rewritten to start at the definition.
-func (d *definition) fill(encoded []byte, standalone bool) (err error) {
-	d.encoded = encoded
-	if d.document, err = Parse(encoded); err != nil || !standalone {
-		return err
+func (d *definition) fill(encoded []byte) error {
+	if d.encoded = encoded; !d.standalone {
+		return nil
 	}
+	document, err := Parse(encoded)
 	moved := false
-	RewriteRefs(d.document, func(ref string) string {
-		if ref != "#" && !strings.HasPrefix(ref, "#/") {
+	RewriteRefs(document, func(ref string) string {
+		if ref != "#" && !strings.HasPrefix(ref, "#/") || reference.MatchString(ref) {
 			return ref
 		}
 		moved = true
-		return DefsPrefix + d.name + ref[1:]
+		return DefsPrefix + d.key + ref[1:]
 	})
 	if moved {
-		d.encoded, err = json.Marshal(d.document)
+		d.encoded, err = json.Marshal(document)
 	}
 	return err
 }
@@ -184,23 +198,19 @@ func Parse(data []byte) (any, error) {
 	return value, err
 }
 
-// Definitions returns the JSON of every definition that the given schemas reach, by name.
-func (s *Set) Definitions(roots ...*Schema) (map[string]json.RawMessage, error) {
-	found := map[string]json.RawMessage{}
-	var follow func(ref string) string
-	follow = func(ref string) string {
-		name, _, _ := strings.Cut(strings.TrimPrefix(ref, DefsPrefix), "/")
-		if def := s.byName[name]; def != nil && found[name] == nil {
-			found[name] = def.encoded
-			RewriteRefs(def.document, follow)
+// reached returns every definition that the given schemas lead to.
+func (s *Set) reached(roots ...*Schema) map[*definition]bool {
+	found := map[*definition]bool{}
+	var follow func(encoded []byte)
+	follow = func(encoded []byte) {
+		for _, ref := range reference.FindAll(encoded, -1) {
+			if def := s.byKey[string(ref[len(DefsPrefix):])]; def != nil && !found[def] {
+				found[def] = true
+				follow(def.encoded)
+			}
 		}
-		return ref
 	}
-	encoded, err := json.Marshal(roots)
-	if err != nil {
-		return nil, err
-	}
-	document, err := Parse(encoded)
-	RewriteRefs(document, follow)
-	return found, err
+	encoded, _ := json.Marshal(roots) // Compile reports one that is no JSON
+	follow(encoded)
+	return found
 }

@@ -39,7 +39,7 @@ type Scheme struct {
 	// Vary is the header that holds the credential. A shared cache knows to mind only Authorization.
 	Vary string
 	// Contract is the scheme's entry in the OpenAPI document.
-	Contract map[string]string
+	Contract map[string]any
 	Mistake  error
 	Site     diag.Site
 }
@@ -47,10 +47,10 @@ type Scheme struct {
 // Header returns the request header that holds the credential, or "" if a client sets none itself.
 func (s Scheme) Header() string {
 	switch s.Contract["in"] {
-	case "":
+	case nil:
 		return "Authorization"
 	case "header":
-		return s.Contract["name"]
+		return fmt.Sprint(s.Contract["name"])
 	}
 	return ""
 }

@@ -132,14 +132,14 @@ func (c *compilation) addParam(f gotype.Field, in, tag string) {
 	var mistakes []error
 	p.Schema, mistakes = c.Schemas.Field(f, schema.Variant{Text: true})
 	if c.Mistakes = append(c.Mistakes, mistakes...); len(mistakes) == 0 {
-		p.node, p.fallback = c.Compile(f, p.Schema)
+		p.node, p.fallback = c.Compile(f, p.Schema, schema.Variant{Text: true})
 	}
 	if problem := c.misuse(&p, option); problem != "" {
 		c.fail(f.Label, "%s", problem)
 	}
 	if p.node != nil {
 		p.List, p.Object, p.plain = p.node.IsList(), p.node.IsObject(), c.Plain(p.node, c.t, f.Index)
-		p.plainDefault = plainDefault(&p, c.t)
+		p.plainDefault, p.hasDefaults, p.isTime = plainDefault(&p, c.t), p.node.HasDefaults(), p.node.IsTime()
 	}
 	if in == gotype.InQuery {
 		c.query = append(c.query, len(c.Params))
@@ -147,13 +147,19 @@ func (c *compilation) addParam(f gotype.Field, in, tag string) {
 	c.Params = append(c.Params, p)
 }
 
+// notInNames is what the name of a header, a cookie or a path parameter cannot hold.
+const notInNames = " \t:;=()<>@\\\"/[]?{}"
+
 // misuse says why p cannot be bound as declared, or returns "".
 func (c *compilation) misuse(p *Param, option string) string {
 	t := gotype.Unwrap(p.field.Type)
 	kind := gotype.Decoding(t)
-	nested := kind.IsList() && (gotype.Decoding(gotype.Unwrap(t.Elem())).IsList() || gotype.Decoding(gotype.Unwrap(t.Elem())).IsObject())
+	isObject := func(t reflect.Type) bool {
+		return gotype.Decoding(t).IsObject() && !gotype.IsURL(t) || c.Schemas.Unions[t] != nil
+	}
+	nested := kind.IsList() && (gotype.Decoding(gotype.Unwrap(t.Elem())).IsList() || isObject(gotype.Unwrap(t.Elem())))
 	switch {
-	case p.Name == "" || p.In != gotype.InQuery && strings.ContainsAny(p.Name, " \t:;=()<>@\\\"/[]?{}"):
+	case p.Name == "" || p.In != gotype.InQuery && strings.ContainsAny(p.Name, notInNames):
 		return fmt.Sprintf("%q is no name for a %s parameter", p.Name, p.In)
 	case option == "required":
 		return `"required" belongs in the jsonschema tag`
@@ -163,9 +169,9 @@ func (c *compilation) misuse(p *Param, option string) string {
 		return fmt.Sprintf("the comma option is for lists, not for %s", t)
 	case slices.ContainsFunc(c.Params, func(other Param) bool { return other.In == p.In && other.key == p.key }):
 		return fmt.Sprintf("the %s parameter %q is bound twice", p.In, p.Name)
-	case gotype.Contains(t, isFile):
+	case c.Schemas.Contains(t, isFile):
 		return "a file can only be part of the payload"
-	case (kind.IsObject() || nested) && p.In != gotype.InQuery:
+	case (isObject(t) || nested) && p.In != gotype.InQuery:
 		return fmt.Sprintf("%s cannot be bound from a %s; give it an UnmarshalText method", t, p.In)
 	case p.Required && p.fallback != "" && p.field.Tag.Values("default") != nil:
 		return "is required, so its default could never apply; keep one"

@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"reflect"
 	"strings"
+	"time"
 
 	"github.com/praxis-go/praxis/internal/codec/decode"
 	"github.com/praxis-go/praxis/internal/codec/gotype"
@@ -29,6 +30,8 @@ type Param struct {
 	fallback     string // as JSON
 	plain        decode.Plain
 	plainDefault string
+	isTime       bool
+	hasDefaults  bool // inside its struct
 	requiredIf   []requirement
 }
 
@@ -147,7 +150,7 @@ func (p *Param) gather(d *onDemand, r *http.Request, match *route.Match, s *slot
 		s.add(d, p, match.Capture(p.capture))
 	case gotype.InHeader:
 		for _, line := range r.Header[p.key] {
-			s.add(d, p, line)
+			s.add(d, p, p.headerText(line))
 		}
 		if p.key == "Host" && s.count == 0 { // net/http moves it out of the headers
 			s.add(d, p, r.Host)
@@ -161,8 +164,18 @@ func (p *Param) gather(d *onDemand, r *http.Request, match *route.Match, s *slot
 	}
 }
 
+// headerText respells an HTTP date for a time.Time.
+func (p *Param) headerText(line string) string {
+	if p.isTime && line != "" && line[0] > '9' {
+		if t, err := http.ParseTime(line); err == nil {
+			return t.Format(time.RFC3339)
+		}
+	}
+	return line
+}
+
 func (p *Param) bind(decoder *onDemand, s *slot, input reflect.Value) {
-	if s.count == 0 && s.entries == nil && !s.isFault && !p.Required &&
+	if s.count == 0 && s.entries == nil && !s.isFault && !p.Required && !p.hasDefaults &&
 		(p.fallback == "" || p.plainDefault != "" && p.plain.Set(input, p.plainDefault)) {
 		return
 	}
@@ -183,6 +196,9 @@ func (p *Param) bind(decoder *onDemand, s *slot, input reflect.Value) {
 	case p.Required:
 		s.present = false
 		d.Refuse(rule.Fault{Rule: "required", Detail: "is required"})
+	case p.hasDefaults:
+		d.Defaults(p.node, decode.Field(input, p.field.Index))
+		fallthrough
 	default:
 		s.present = false
 	}

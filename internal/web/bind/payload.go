@@ -55,7 +55,7 @@ func (c *compilation) addPayload(f gotype.Field) {
 	}
 	c.addSchema(p, f)
 	p.Required = p.Required && p.fallback == ""
-	hasFiles := gotype.Contains(f.Type, isFile)
+	hasFiles := c.Schemas.Contains(f.Type, isFile)
 	p.MediaTypes = c.mediaTypes(f, map[bool]string{false: media.JSON, true: media.Multipart}[hasFiles])
 	for _, mediaType := range p.MediaTypes {
 		isForm := mediaType == media.Form || mediaType == media.Multipart
@@ -63,7 +63,7 @@ func (c *compilation) addPayload(f gotype.Field) {
 		case c.Decoders[mediaType] != nil:
 		case !isForm && !media.IsJSON(mediaType):
 			c.fail(f.Label, "nothing decodes %s; register a decoder with App.Decoder, or make the payload a []byte or an io.Reader", mediaType)
-		case isForm && !inner.IsObject() && inner != gotype.Any:
+		case isForm && !inner.IsObject() && inner != gotype.Any && c.Schemas.Unions[gotype.Unwrap(f.Type)] == nil && !c.Schemas.IsLoose(gotype.Unwrap(f.Type)):
 			c.fail(f.Label, "a form has named fields, so the payload has to be a struct or a map, not %s", f.Type)
 		}
 	}
@@ -79,11 +79,12 @@ func (c *compilation) addSchema(p *Payload, f gotype.Field) {
 	if c.PayloadSchema != "" {
 		var err error
 		if p.Schema, err = c.Schemas.Document(c.Name+" payload", []byte(c.PayloadSchema)); err != nil {
-			mistakes = append(mistakes, err)
+			mistakes = append(mistakes, fmt.Errorf("PayloadSchema: %w", err))
 		}
 	}
 	if c.Mistakes = append(c.Mistakes, mistakes...); len(mistakes) == 0 {
-		p.node, p.fallback = c.Compile(f, p.Schema)
+		c.Replaced = c.PayloadSchema != ""
+		p.node, p.fallback = c.Compile(f, p.Schema, schema.Variant{})
 	}
 }
 

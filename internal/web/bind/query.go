@@ -1,6 +1,7 @@
 package bind
 
 import (
+	"iter"
 	"net/url"
 	"strings"
 
@@ -76,4 +77,20 @@ func (in *Input) findQuery(name string) (index int, rest string) {
 		}
 	}
 	return -1, ""
+}
+
+// QueryValues yields each value that a query has for a name, or else why that cannot be read.
+func QueryValues(query, wanted string) iter.Seq2[string, string] {
+	return func(yield func(value, fault string) bool) {
+		for rest := query; rest != ""; {
+			name, value, others, escaped := cutPair(rest)
+			fault := ""
+			if rest = others; escaped {
+				name, value, fault = unescape(name, value)
+			}
+			if name == wanted && !yield(value, fault) {
+				return
+			}
+		}
+	}
 }

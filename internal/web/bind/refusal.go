@@ -25,15 +25,19 @@ type Refusal struct {
 // Refuse returns the refusal for an error from reading the body.
 func Refuse(err error) *Refusal { return &Refusal{err: err} }
 
-// Response returns the problem to answer with.
-func (f *Refusal) Response() *response.Response {
+// Response returns the problem to answer with. Input that breaks a rule gets the given status, and a
+// payload that cannot be read at all a 400.
+func (f *Refusal) Response(invalid int) *response.Response {
 	r := response.Error(f.err)
 	if r == nil {
 		count := diag.Count(len(f.faults), "error")
 		if f.truncated {
 			count = "more than " + count
 		}
-		r = response.Problem(http.StatusBadRequest, count+" in "+f.part)
+		if last := f.faults[len(f.faults)-1]; last.Rule == "syntax" || last.Rule == "work" || last.Rule == "encoding" && last.At == "" {
+			invalid = http.StatusBadRequest
+		}
+		r = response.Problem(invalid, count+" in "+f.part)
 		if f.truncated {
 			r.Body.(*response.ProblemDetails).Detail += "; only the first " + strconv.Itoa(len(f.faults)) + " are listed"
 		}

@@ -17,7 +17,8 @@ func Encode(c *Context, r *response.Response) (*response.Encoded, error) {
 	if r == nil {
 		return nil, errors.New("there is no reply to encode")
 	}
-	if problem, ok := r.Body.(*response.ProblemDetails); ok && s.Endpoint.App.Render != nil {
+	problem, isProblem := r.Body.(*response.ProblemDetails)
+	if isProblem && s.Endpoint.App.Render != nil {
 		r = rendered(c, r, problem)
 	}
 	e := &response.Encoded{Status: cmp.Or(r.Status, http.StatusOK), Header: s.Writer.Header().Clone()}
@@ -32,7 +33,8 @@ func Encode(c *Context, r *response.Response) (*response.Encoded, error) {
 		default:
 			var buf buffer.Buffer
 			var err error
-			if contentType, err = (attempt{c: c, reply: r, status: e.Status}).encode(&buf, e.Header); err != nil {
+			a := attempt{c: c, reply: r, status: e.Status, isProblem: isProblem}
+			if contentType, err = a.encode(&buf, e.Header, a.selected()); err != nil {
 				return nil, err
 			}
 			e.Body = buf.B

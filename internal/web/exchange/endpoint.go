@@ -22,10 +22,12 @@ type App struct {
 	// Offers lists the media types that a value can be sent in, JSON first.
 	Offers   []string
 	Encoders map[string]Encoder // by offer
-	JSON     encode.Cache
+	JSON     *encode.Cache
 	Proxies  []netip.Prefix
 	// PublicPath is the path of Config.PublicURL, without a slash at its end.
 	PublicPath string
+	// PathVersions lists the versions, if a path can start with one.
+	PathVersions []string
 	// Stopping ends when open streams are to end.
 	Stopping context.Context
 }
@@ -37,7 +39,7 @@ type Encoder struct {
 }
 
 // Endpoint is what the built-in stages need to know of one action. The endpoint of the requests
-// that reach no action has only App and Limits.
+// that reach no action has only App, Limits and the media types.
 type Endpoint struct {
 	App              *App
 	Resource, Action string
@@ -50,7 +52,16 @@ type Endpoint struct {
 	// Call runs the action. A result that is a *response.Response stands for itself.
 	Call   func(c *Context, input any) (any, error)
 	Status int
+	Output *bind.Output // nil where the result is the body, or a *response.Response
 	Result encode.Expected
+	// Unions has the statuses whose body is declared as a union.
+	Unions map[int]*encode.Expected
+	// Outlines has the names that a request can select, or is nil if it cannot.
+	Outlines []*encode.Outline
+	// JSONType is the media type of a value that is sent as JSON, and ProblemType that of a rendered
+	// problem. The second may be "".
+	JSONType, ProblemType string
+	InvalidStatus         int
 	// Offers lists the media types that the action can answer in, or is nil if that is not known.
 	Offers []string
 	Guard  Guard // nil for a public action

@@ -1,11 +1,13 @@
 package exchange
 
 import (
+	"cmp"
 	"net/http"
 	"net/netip"
 	"slices"
 	"strings"
 
+	"github.com/praxis-go/praxis/internal/codec/encode"
 	"github.com/praxis-go/praxis/internal/web/body"
 	"github.com/praxis-go/praxis/internal/web/route"
 	"github.com/praxis-go/praxis/response"
@@ -30,6 +32,13 @@ func (s *State) Request() *http.Request {
 // OwnRequest makes the request a copy that may be rewritten without affecting the caller's.
 func (s *State) OwnRequest() { s.request = s.Request().Clone(s.Context()) }
 
+// CutPath takes a version's segment off the start of the request's path.
+func (s *State) CutPath(prefix string) {
+	r, u := *s.Request(), *s.request.URL
+	u.Path, u.RawPath = cmp.Or(strings.TrimPrefix(u.Path, prefix), "/"), strings.TrimPrefix(u.RawPath, prefix)
+	r.URL, s.request, s.more().pathPrefix = &u, &r, prefix
+}
+
 // Input returns the pointer to the action's input, or nil if there is no action.
 func (s *State) Input() any {
 	if s.input == nil && s.Endpoint.NewInput != nil {
@@ -44,6 +53,9 @@ func (s *State) SetInput(input any) { s.input = input }
 // ClientIP follows X-Forwarded-For from its end, for as long as the sender is a trusted proxy.
 func (s *State) ClientIP() netip.Addr {
 	client := parseIP(s.request.RemoteAddr)
+	if len(s.Endpoint.App.Proxies) == 0 {
+		return client
+	}
 	hops := strings.Split(strings.Join(s.request.Header["X-Forwarded-For"], ","), ",")
 	for _, hop := range slices.Backward(hops) {
 		trusted := slices.ContainsFunc(s.Endpoint.App.Proxies, func(p netip.Prefix) bool { return p.Contains(client) })
@@ -69,8 +81,9 @@ type incoming struct {
 
 // Findings is what the built-in stages keep for one another, and for a rerun.
 type Findings struct {
-	Refusal *response.Response // by load_request
-	Holds   uint64             // by headers_and_params: the conditions on parameters that are met
+	Refusal  *response.Response // by load_request
+	Selected encode.Selection   // by headers_and_params
+	Holds    uint64             // by headers_and_params: the conditions on parameters that are met
 }
 
 // Findings returns them. They are zero in a plain request.
@@ -83,7 +96,7 @@ func (s *State) Findings() Findings {
 
 // SetFindings replaces them.
 func (s *State) SetFindings(f Findings) {
-	if f != s.Findings() {
+	if s.extra != nil || f.Refusal != nil || f.Holds != 0 || f.Selected != nil {
 		s.more().findings = f
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/praxis-go/praxis/internal/codec/encode"
 	"github.com/praxis-go/praxis/internal/content"
 	"github.com/praxis-go/praxis/internal/web/body"
 	"github.com/praxis-go/praxis/internal/web/buffer"
@@ -32,14 +33,9 @@ func Send(c *Context) *response.Response {
 	if status < 200 || status > 599 {
 		return s.Fail(fmt.Errorf("a reply cannot have the status %d", status))
 	}
-	out := attempt{c: c, reply: r, status: status, checked: !isProblem}
 	// These two stages can refuse any request, so the contract does not list all their problems.
-	if isProblem && s.Endpoint.CheckReply != nil && problem.Stage != "load_request" && problem.Stage != "response" {
-		if err := s.Endpoint.CheckReply(status, nil); err != nil {
-			return s.Fail(err)
-		}
-	}
-	return out.send()
+	checked := !isProblem || problem.Stage != "load_request" && problem.Stage != "response"
+	return attempt{c: c, reply: r, status: status, checked: checked, isProblem: isProblem}.send()
 }
 
 // rendered returns the app's rendering of a problem, which keeps the problem's headers.
@@ -53,6 +49,9 @@ func rendered(c *Context, r *response.Response, problem *response.ProblemDetails
 	c.Open().logFailure(custom)
 	custom = custom.WithErr(r.Err())
 	custom.Status = cmp.Or(custom.Status, r.Status)
+	if declared := c.Open().Endpoint.ProblemType; declared != "" && custom.Header.Get("Content-Type") == "" && isValue(custom.Body) {
+		custom.Header.Set("Content-Type", declared)
+	}
 	for name, values := range r.Header {
 		if custom.Header[name] == nil {
 			custom.Header[name] = values
@@ -61,12 +60,22 @@ func rendered(c *Context, r *response.Response, problem *response.ProblemDetails
 	return custom
 }
 
+// isValue reports whether a body is a Go value to encode, other than a problem.
+func isValue(body any) bool {
+	switch body.(type) {
+	case nil, content.Bytes, content.Stream, content.Download, content.Handler, *response.ProblemDetails:
+		return false
+	}
+	return true
+}
+
 // attempt is one try at sending a reply.
 type attempt struct {
-	c       *Context
-	reply   *response.Response
-	status  int
-	checked bool // against the contract, where the app asks for that
+	c         *Context
+	reply     *response.Response
+	status    int
+	checked   bool // against the contract, where the app asks for that
+	isProblem bool // or what the app has rendered one as
 }
 
 func (a attempt) send() *response.Response {
@@ -98,33 +107,61 @@ func allowsBody(status int) bool {
 func (a attempt) sendValue() *response.Response {
 	buf := buffer.Get()
 	defer buf.Release()
-	contentType, err := a.encode(buf, a.c.Open().Writer.Header())
+	s := a.c.Open()
+	selected := a.selected()
+	if selected != nil && s.Endpoint.CheckReply != nil { // the contract is about the whole value
+		contentType, err := a.encode(buf, http.Header{}, nil)
+		if err != nil {
+			return s.Fail(err)
+		}
+		if failed := a.check(contentType, buf.B); failed != nil {
+			return failed
+		}
+		buf.B, a.checked = buf.B[:0], false
+	}
+	contentType, err := a.encode(buf, s.Writer.Header(), selected)
 	if err != nil {
-		return a.c.Open().Fail(err)
+		return s.Fail(err)
 	}
 	return a.sendBytes(contentType, buf.B)
 }
 
+// selected returns the fields to send of a success.
+func (a attempt) selected() encode.Selection {
+	if s := a.c.Open(); s.extra != nil && a.status < 300 {
+		return s.extra.findings.Selected
+	}
+	return nil
+}
+
 // encode writes a body that is a Go value into buf, in the media type that the request prefers.
-func (a attempt) encode(buf *buffer.Buffer, header http.Header) (contentType string, err error) {
+func (a attempt) encode(buf *buffer.Buffer, header http.Header, selected encode.Selection) (contentType string, err error) {
 	s := a.c.Open()
 	app, value := s.Endpoint.App, a.reply.Body
 	contentType = media.JSON
+	expected := &s.Endpoint.Result
+	if s.Endpoint.Unions != nil {
+		expected = cmp.Or(s.Endpoint.Unions[a.status], expected)
+	}
 	if problem, ok := value.(*response.ProblemDetails); ok {
 		contentType, value = media.Problem, withStatus(problem, a.status)
 	} else if len(app.Offers) > 1 && a.reply.Header.Get("Content-Type") == "" {
 		contentType = app.Offers[max(media.Choose(s.request.Header["Accept"], app.Offers), 0)]
 		AddVary(header, "Accept")
+	} else if len(app.Offers) > 1 && a.isProblem { // in the media type that ProblemBody has declared
+		contentType = cmp.Or(media.Essence(s.Endpoint.ProblemType), contentType)
 	}
 	if encoder, ok := app.Encoders[contentType]; ok {
 		var own strings.Builder // user code never sees a pooled buffer
-		contentType, err = encoder.ContentType, encoder.Encode(&own, app.JSON.Redact(value))
-		buf.B = append(buf.B, own.String()...)
-	} else {
-		buf.B, err = app.JSON.Append(buf.B, value, s.Endpoint.Result)
+		if value, err = app.JSON.Redact(value, selected); err == nil {
+			err = encoder.Encode(&own, value)
+		}
+		contentType, buf.B = encoder.ContentType, append(buf.B, own.String()...)
+	} else if buf.B, err = app.JSON.Append(buf.B, value, expected, selected); contentType == media.JSON && a.status < 400 {
+		contentType = s.Endpoint.JSONType
 	}
 	if err != nil {
-		err = fmt.Errorf("encode the %T of the reply: %w", value, err)
+		err = fmt.Errorf("encode the %T of the reply: %w", a.reply.Body, err)
 	}
 	return contentType, err
 }
@@ -169,7 +206,7 @@ func (a attempt) check(contentType string, body []byte) *response.Response {
 	if s.Endpoint.CheckReply == nil || !a.checked {
 		return nil
 	}
-	if !media.IsJSON(media.Essence(contentType)) {
+	if !media.IsJSON(media.Essence(contentType)) || a.isProblem && s.Endpoint.ProblemType == "" {
 		body = nil
 	}
 	if err := s.Endpoint.CheckReply(a.status, body); err != nil {
@@ -233,6 +270,9 @@ func (s *State) undoHeaders() {
 // commit writes the status, after which the reply cannot change.
 func (a attempt) commit(status int) {
 	s := a.c.Open()
+	if app := s.Endpoint.App; app.PublicPath != "" || app.PathVersions != nil {
+		s.publishLocation(s.Writer.Header())
+	}
 	a.runHeaderHooks(status)
 	if status != http.StatusSwitchingProtocols {
 		s.abandonBody()

@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"net/http"
 	"slices"
+	"strings"
 
 	"github.com/praxis-go/praxis/internal/sealed"
 )
@@ -33,10 +34,12 @@ type extras struct {
 
 // carried is what user code and the app's Config attach to a request.
 type carried struct {
-	ctx       context.Context // set since the request was last asked for
-	values    []keyed
-	requestID string
-	logger    *slog.Logger
+	ctx        context.Context // set since the request was last asked for
+	values     []keyed
+	requestID  string
+	version    string
+	pathPrefix string // the segment that named the version, with its slash
+	logger     *slog.Logger
 }
 
 type keyed struct{ key, value any }
@@ -100,6 +103,45 @@ func (s *State) RequestID() string {
 // SetRequestID gives the request an ID.
 func (s *State) SetRequestID(id string) { s.more().requestID = id }
 
+// Version returns the API version, or "".
+func (s *State) Version() string {
+	if s.extra == nil {
+		return ""
+	}
+	return s.extra.version
+}
+
+// SetVersion gives the request its API version.
+func (s *State) SetVersion(name string) { s.more().version = name }
+
+// PublicPath returns one of the app's paths as a client has to write it.
+func (s *State) PublicPath(path string) string {
+	if s.extra == nil {
+		return s.Endpoint.App.PublicPath + path
+	}
+	return s.Endpoint.App.PublicPath + s.extra.pathPrefix + path
+}
+
+// publishLocation completes a Location that is one of the app's paths, unless somebody has.
+func (s *State) publishLocation(header http.Header) {
+	app, location := s.Endpoint.App, header.Get("Location")
+	if !strings.HasPrefix(location, "/") || strings.HasPrefix(location, "//") {
+		return
+	}
+	startsWith := func(prefix string) bool {
+		rest, ok := strings.CutPrefix(location, prefix)
+		return ok && (rest == "" || strings.ContainsAny(rest[:1], "/?#"))
+	}
+	if startsWith(app.PublicPath) {
+		location = location[len(app.PublicPath):]
+	}
+	if slices.ContainsFunc(app.PathVersions, func(name string) bool { return startsWith("/" + name) }) {
+		header.Set("Location", app.PublicPath+location)
+	} else {
+		header.Set("Location", s.PublicPath(location))
+	}
+}
+
 // Logger returns the app's logger with the request's ID and action.
 func (s *State) Logger() *slog.Logger {
 	r := s.more()
@@ -109,6 +151,9 @@ func (s *State) Logger() *slog.Logger {
 	logger := s.Endpoint.App.Logger
 	if r.requestID != "" {
 		logger = logger.With("request_id", r.requestID)
+	}
+	if r.version != "" {
+		logger = logger.With("api_version", r.version)
 	}
 	if s.Endpoint.Action != "" { // until then, routing may still find one
 		logger = logger.With("action", s.Endpoint.Resource+"."+s.Endpoint.Action)

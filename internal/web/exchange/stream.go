@@ -130,11 +130,22 @@ func (a attempt) sendStream(body content.Stream) *response.Response {
 		_ = http.NewResponseController(s.Writer).EnableFullDuplex() // HTTP/2 always is
 	}
 	w.flushes = true
-	err := body.Write(ctx, struct{ io.Writer }{w})
+	err := body.Write(context.WithValue(ctx, content.EncoderKey{}, a.eventEncoder()), struct{ io.Writer }{w})
 	if errors.Is(err, context.Canceled) && !s.Sent && s.Endpoint.App.Stopping.Err() != nil {
 		return response.Problem(http.StatusServiceUnavailable, "the server is shutting down")
 	}
 	return w.end(err)
+}
+
+func (a attempt) eventEncoder() content.Encoder {
+	e := a.c.Open().Endpoint
+	return func(pointer any) ([]byte, error) {
+		encoded, err := e.App.JSON.Append(nil, pointer, &e.Result, nil)
+		if err == nil && e.CheckReply != nil {
+			err = e.CheckReply(a.status, encoded)
+		}
+		return encoded, err
+	}
 }
 
 func (a attempt) handOver(handler http.Handler) *response.Response {

@@ -13,6 +13,7 @@ const (
 	Problem   = "application/problem+json"
 	Form      = "application/x-www-form-urlencoded"
 	Multipart = "multipart/form-data"
+	Events    = "text/event-stream"
 	Any       = "*/*"
 )
 

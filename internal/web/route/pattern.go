@@ -131,3 +131,11 @@ func (p Path) ToggleSlash() Path {
 	}
 	return Path{p.text + "/", p.segments + 1}
 }
+
+// Rest returns p without its first segment.
+func (p Path) Rest() Path {
+	if p.segments < 2 {
+		return Path{}
+	}
+	return Path{p.text[1+strings.IndexByte(p.text[1:], '/'):], p.segments - 1}
+}

@@ -1,0 +1,59 @@
+package apptest
+
+import (
+	"encoding/json"
+	"net/http"
+	"reflect"
+	"slices"
+	"strconv"
+
+	"github.com/praxis-go/praxis/internal/codec/gotype"
+	"github.com/praxis-go/praxis/internal/codec/schema"
+	"github.com/praxis-go/praxis/internal/web/bind"
+	"github.com/praxis-go/praxis/internal/web/body"
+	"github.com/praxis-go/praxis/response"
+)
+
+func decodeParts[T any](r *Reply) (parts T) {
+	r.t.Helper()
+	v := reflect.ValueOf(&parts).Elem()
+	fields := reflect.VisibleFields(v.Type())
+	chosen := slices.IndexFunc(fields, func(sf reflect.StructField) bool { return sf.Tag.Get("status") == strconv.Itoa(r.Status) })
+	if chosen < 0 {
+		chosen = slices.IndexFunc(fields, func(sf reflect.StructField) bool { return sf.Name == "Payload" && sf.Tag.Get("status") == "" })
+	}
+	if chosen >= 0 {
+		field, data := v.FieldByIndex(fields[chosen].Index), r.Body
+		if gotype.Unwrap(field.Type()) == bind.NoBody {
+			data = []byte("{}")
+		}
+		if err := json.Unmarshal(data, field.Addr().Interface()); err != nil {
+			r.t.Fatalf("the body of the %d is no %s: %v\n%s", r.Status, field.Type(), err, r.Body)
+		}
+	} else if slices.ContainsFunc(fields, func(sf reflect.StructField) bool { return sf.Tag.Get("status") != "" }) {
+		r.t.Fatalf("%T has no field for the status %d", parts, r.Status)
+	}
+	for _, sf := range fields {
+		if name, ok := sf.Tag.Lookup("header"); ok {
+			v.FieldByIndex(sf.Index).Set(r.header(name, sf.Type))
+		}
+	}
+	return parts
+}
+
+// header reads a header of the reply as a parameter of the type t would be read.
+func (r *Reply) header(name string, t reflect.Type) reflect.Value {
+	r.t.Helper()
+	if t == reflect.TypeFor[[]string]() && http.CanonicalHeaderKey(name) == "Set-Cookie" { // its commas divide nothing
+		return reflect.ValueOf(r.Header.Values(name))
+	}
+	in := reflect.New(reflect.StructOf([]reflect.StructField{{Name: "Value", Type: t, Tag: reflect.StructTag("header:" + strconv.Quote(name))}}))
+	input, mistakes := bind.Compile(in.Type().Elem(), schema.NewSet(nil), bind.Options{})
+	if mistakes != nil {
+		r.t.Fatalf("the header %s cannot be read: %v", name, mistakes)
+	}
+	if _, refusal := input.BindParams(&http.Request{Header: r.Header}, nil, in.Interface(), new(body.DefaultLimits())); refusal != nil {
+		r.t.Fatalf("the header %s is no %s: %v", name, t, refusal.Response(http.StatusBadRequest).Body.(*response.ProblemDetails).Errors)
+	}
+	return in.Elem().Field(0)
+}

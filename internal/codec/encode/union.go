@@ -1,0 +1,51 @@
+package encode
+
+import (
+	"fmt"
+	"reflect"
+	"strings"
+
+	"github.com/praxis-go/praxis/internal/codec/gotype"
+)
+
+// CaseOf returns the case that v, the content of an interface, is of u.
+func CaseOf(u *gotype.Union, v reflect.Value) (gotype.Case, error) {
+	if !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil() {
+		return gotype.Case{}, fmt.Errorf("the %s is nil, which is no case of that union", u.Type)
+	}
+	one, ok := u.CaseOf(v.Type())
+	if !ok {
+		return one, fmt.Errorf("%s is no case of the union %s, which has %s", v.Type(), u.Type, strings.Join(u.Names(), ", "))
+	}
+	return one, nil
+}
+
+// unionWriter takes the interface, or its content.
+func (c *compiler) unionWriter(u *gotype.Union) writer {
+	cases := map[string]writer{}
+	for _, one := range u.Cases {
+		cases[one.Name] = c.caseWriter(one.Struct(), u.Property, string(appendString(append(appendString([]byte("{"), u.Property), ':'), one.Name))+",")
+	}
+	return func(b []byte, v reflect.Value, at place) []byte {
+		if v.Kind() == reflect.Interface {
+			v = v.Elem()
+		}
+		return cases[must(CaseOf(u, v)).Name](b, reflect.Indirect(v), at.deeper())
+	}
+}
+
+// caseWriter writes the struct t with the given start, which has the property.
+func (c *compiler) caseWriter(t reflect.Type, property, start string) writer {
+	if gotype.Encoding(t) == gotype.Struct {
+		return c.structWriter(t, start, property)
+	}
+	own := c.compile(t)
+	return func(b []byte, v reflect.Value, at place) []byte {
+		written := (*own)(nil, v, at)
+		if written[0] != '{' {
+			panic(failure{fmt.Errorf("%s is a case of a union, but its MarshalJSON wrote no object", t)})
+		}
+		members := (&secrets{names: map[string]use{property: {secret: true}}, shallow: true}).censor(nil, written)
+		return closeWith(append(append(b, start...), members[1:len(members)-1]...), '}')
+	}
+}

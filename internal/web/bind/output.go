@@ -1,0 +1,203 @@
+package bind
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/http"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/praxis-go/praxis/internal/codec/encode"
+	"github.com/praxis-go/praxis/internal/codec/gotype"
+	"github.com/praxis-go/praxis/internal/codec/schema"
+	"github.com/praxis-go/praxis/response"
+)
+
+// Output makes the reply from an action's result. It is immutable once compiled.
+type Output struct {
+	Headers []OutputHeader
+	Bodies  []OutputBody // at least one
+
+	isParts bool
+	unions  gotype.Unions
+}
+
+// OutputBody is one body that a result can have.
+type OutputBody struct {
+	Status int // 0 for the action's
+	Type   reflect.Type
+	// Nullable tells that a nil pointer is sent, as null.
+	Nullable bool
+
+	label string
+	index []int // nil for the whole result, or for no body
+}
+
+// The types that stand for a kind of reply, and not for a JSON value.
+var (
+	NoBody   = reflect.TypeFor[struct{}]()
+	RawReply = reflect.TypeFor[*response.Response]()
+	parts    = reflect.TypeFor[response.Parts]()
+)
+
+// EventType returns T for a response.Feed[T], and otherwise nil.
+func EventType(t reflect.Type) reflect.Type {
+	if t.PkgPath() != parts.PkgPath() || !strings.HasPrefix(t.Name(), "Feed[") {
+		return nil
+	}
+	return t.Field(0).Type.Elem().Elem()
+}
+
+// IsParts reports whether t, or what it points to, embeds response.Parts.
+func IsParts(t reflect.Type) bool {
+	if t.Kind() == reflect.Pointer {
+		t = t.Elem()
+	}
+	if t.Kind() != reflect.Struct {
+		return false
+	}
+	sf, ok := t.FieldByName("Parts")
+	return ok && sf.Anonymous && sf.Type == parts
+}
+
+type outputCompilation struct {
+	*Output
+	set      *schema.Set
+	mistakes []error
+}
+
+func (c *outputCompilation) fail(label, format string, args ...any) {
+	c.mistakes = append(c.mistakes, fmt.Errorf("%s: %s", label, fmt.Sprintf(format, args...)))
+}
+
+// CompileOutput reads the result type t.
+func CompileOutput(t reflect.Type, set *schema.Set) (*Output, []error) {
+	c := outputCompilation{Output: &Output{isParts: IsParts(t), unions: set.Unions}, set: set}
+	if !c.isParts {
+		c.Bodies = []OutputBody{{Type: t, Nullable: true, label: "the result"}}
+		return c.Output, nil
+	}
+	c.collect(gotype.Unwrap(t), nil)
+	if len(c.Bodies) == 0 {
+		c.Bodies = []OutputBody{{Type: NoBody}}
+	}
+	for i := range c.Bodies {
+		if b := &c.Bodies[i]; c.isChoice() && !slices.Contains([]reflect.Kind{reflect.Pointer, reflect.Slice, reflect.Map, reflect.Interface}, b.Type.Kind()) {
+			c.fail(b.label, "is one of the bodies to choose from, so it has to be nil when it is not chosen; make it a *%s", b.Type)
+		} else if b.Nullable = !c.isChoice(); b.Type == reflect.PointerTo(NoBody) {
+			b.Type = NoBody
+		}
+	}
+	return c.Output, c.mistakes
+}
+
+func (o *Output) isChoice() bool { return len(o.Bodies) > 1 || o.Bodies[0].Status != 0 }
+
+func (c *outputCompilation) collect(t reflect.Type, prefix []int) {
+	for sf := range t.Fields() {
+		f := gotype.NewField(t, sf)
+		f.Index = slices.Concat(prefix, sf.Index)
+		name, isHeader := sf.Tag.Lookup("header")
+		code, hasStatus := sf.Tag.Lookup("status")
+		status, _ := strconv.Atoi(code)
+		switch {
+		case (isHeader || hasStatus) && !sf.IsExported():
+			c.fail(f.Label, "is not exported, so it cannot be sent")
+		case isHeader && (hasStatus || sf.Name == "Payload"):
+			c.fail(f.Label, "is both a header and a body")
+		case isHeader:
+			c.addHeader(f, name)
+		case hasStatus && (status < 200 || status > 599):
+			c.fail(f.Label, "%q is no status for a result", code)
+		case (hasStatus || sf.Name == "Payload") && slices.ContainsFunc(c.Bodies, func(b OutputBody) bool { return b.Status == status }):
+			c.fail(f.Label, "has the status of another field")
+		case (status == http.StatusNoContent || status == http.StatusResetContent || status == http.StatusNotModified) && sf.Type != reflect.PointerTo(NoBody):
+			c.fail(f.Label, "a %d has no body; make the field a *struct{}", status)
+		case hasStatus || sf.Name == "Payload":
+			if c.Bodies = append(c.Bodies, OutputBody{Status: status, Type: sf.Type, label: f.Label, index: f.Index}); f.Tag.HasRule() {
+				c.set.Warn(f.Label, "the rules in its tag are not published; put them on the fields of its type")
+			}
+		case sf.Anonymous && sf.Type.Kind() == reflect.Struct:
+			c.collect(sf.Type, f.Index)
+		case sf.IsExported():
+			c.fail(f.Label, "is no part of a reply; tag it header or status, name it Payload, or unexport it")
+		}
+	}
+}
+
+// IsPlain reports whether the result is the body as it is, and needs no [Output.Reply].
+func (o *Output) IsPlain() bool {
+	return !o.isParts && o.unions[o.Bodies[0].Type] == nil && EventType(o.Bodies[0].Type) == nil
+}
+
+// Reply returns the reply for a result, given the action's status. Validate has it check the headers.
+func (o *Output) Reply(result any, status int, validate bool) (*response.Response, error) {
+	v := reflect.ValueOf(result)
+	if !o.isParts {
+		return o.withBody(&o.Bodies[0], v, status)
+	}
+	if v = reflect.Indirect(v); !v.IsValid() {
+		return nil, fmt.Errorf("the result is a nil %T", result)
+	}
+	chosen, err := o.choose(v)
+	if err != nil {
+		return nil, err
+	}
+	r, err := o.withBody(chosen, v.FieldByIndex(chosen.index), cmp.Or(chosen.Status, status))
+	for i := 0; err == nil && i < len(o.Headers); i++ {
+		err = o.Headers[i].set(r.Header, v, validate)
+	}
+	return r, err
+}
+
+func (o *Output) choose(v reflect.Value) (chosen *OutputBody, err error) {
+	if !o.isChoice() {
+		return &o.Bodies[0], nil
+	}
+	for i := range o.Bodies {
+		switch b := &o.Bodies[i]; {
+		case v.FieldByIndex(b.index).IsNil():
+		case chosen != nil:
+			return nil, fmt.Errorf("the result has both %s and %s; set exactly one", chosen.label, b.label)
+		default:
+			chosen = b
+		}
+	}
+	if chosen == nil {
+		return nil, fmt.Errorf("the %s has no body set, so it has no status; set exactly one", v.Type())
+	}
+	return chosen, nil
+}
+
+func (o *Output) withBody(b *OutputBody, v reflect.Value, status int) (*response.Response, error) {
+	if b.Type == NoBody {
+		return response.New(status, nil), nil
+	}
+	if v.Kind() == reflect.Interface {
+		v = v.Elem()
+	}
+	if u := o.unions[b.Type]; u != nil {
+		if _, err := encode.CaseOf(u, v); err != nil {
+			return nil, err
+		}
+	}
+	switch {
+	case !v.IsValid():
+		return response.New(status, nil), nil
+	case EventType(v.Type()) != nil:
+		v = v.FieldByName("Reply")
+	case b.Type != RawReply:
+		return response.New(status, v.Interface()), nil
+	}
+	if v.IsNil() {
+		return nil, errors.New(b.label + " has no reply in it")
+	}
+	own, _ := reflect.TypeAssert[*response.Response](v)
+	if own = own.WithErr(own.Err()); b.Status != 0 { // a copy
+		own.Status = status
+	}
+	return own, nil
+}
