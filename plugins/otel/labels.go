@@ -17,6 +17,7 @@ const otherMethod = "_OTHER"
 // The attributes that the conventions have no name for.
 const (
 	actionKey        = attribute.Key("praxis.action")
+	versionKey       = attribute.Key("praxis.api.version")
 	requestIDKey     = attribute.Key("praxis.request.id")
 	shortcutStageKey = attribute.Key("praxis.shortcut.stage")
 	shortcutStepKey  = attribute.Key("praxis.shortcut.step")
@@ -77,7 +78,7 @@ func (l labels) appendTo(all []attribute.KeyValue) []attribute.KeyValue {
 // spanAttributes are given when the server span starts, so that a sampler sees them.
 func spanAttributes(c *stage.Context, l labels, action string) []attribute.KeyValue {
 	r := c.Request()
-	all := l.appendTo(make([]attribute.KeyValue, 0, 11))
+	all := l.appendTo(make([]attribute.KeyValue, 0, 12))
 	if l.method == otherMethod {
 		all = appendText(all, semconv.HTTPRequestMethodOriginalKey, bounded(r.Method))
 	}
@@ -94,6 +95,7 @@ func spanAttributes(c *stage.Context, l labels, action string) []attribute.KeyVa
 	}
 	all = appendText(all, semconv.UserAgentOriginalKey, bounded(r.UserAgent()))
 	all = appendText(all, requestIDKey, c.RequestID())
+	all = appendText(all, versionKey, c.Version())
 	return appendText(all, actionKey, action)
 }
 

@@ -51,6 +51,12 @@ func TestEachStageIsASpanBelowTheServerSpan(t *testing.T) {
 	}, texts(f.span(server).Attributes()))
 }
 
+func TestTheServerSpanNamesTheVersion(t *testing.T) {
+	f := newFixture(t, otel.Config{})
+	apptest.New(t, f.Versions(app.Version{Name: "v1"}, app.Version{Name: "v2"})).Get("/orders/7?api_version=v2")
+	assert.Equal(t, "v2", texts(f.span(server).Attributes())["praxis.api.version"])
+}
+
 func TestWithoutStageSpansTheServerSpanTellsAll(t *testing.T) {
 	f := newFixture(t, otel.Config{NoStageSpans: true})
 	var inAction trace.SpanContext
