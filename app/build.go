@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/praxis-go/praxis/app/internal/lint"
 	"github.com/praxis-go/praxis/app/internal/openapi"
@@ -38,8 +39,9 @@ func (a *App) Build() (http.Handler, error) {
 
 // built is the immutable outcome of Build.
 type built struct {
-	handler http.Handler
-	routes  []Route
+	handler    http.Handler
+	routes     []Route
+	replyPause time.Duration // the longest of any action
 	// contracts has one for each version, or one for an app without versions.
 	contracts []func() ([]byte, error)
 }
@@ -117,6 +119,7 @@ func (b *builder) assemble(actions []mounted, targets []target, plans []decl.Pla
 	h := &handler{config: b.config, onRequest: b.onRequest, running: &b.life.running, versions: b.versions, unrouted: &targets[len(actions)]}
 	result := &built{handler: h}
 	for i := range targets {
+		result.replyPause = max(result.replyPause, targets[i].endpoint.Limits.ReplyPause())
 		if targets[i].run = plans[i].Run; i < len(actions) {
 			result.routes = append(result.routes, b.route(&actions[i], plans[i].Root))
 		}

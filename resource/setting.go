@@ -94,6 +94,9 @@ type Limits struct {
 	// Memory is how many bytes decoding may allocate for the parameters, and again for the payload,
 	// before the answer is a 413. The default is 16 times Body, and at least 1 MiB.
 	Memory int64
+	// ReplyStall is how long a client may take nothing of its reply before the connection is broken. The
+	// system's buffers hide a slow client's progress for a while, so the default is ten times Stall.
+	ReplyStall time.Duration
 }
 
 // Limit changes the limits that are not zero in l.

@@ -24,8 +24,8 @@ func Stream(mediaType string, write func(ctx context.Context, w io.Writer) error
 // Download returns a 200 that a browser saves as a file. The name may come from anyone: only its
 // last element is used, without control characters. Its extension gives the media type.
 //
-// For a GET, an [io.ReadSeeker] also serves ranges, and conditions on the reply's ETag and
-// Last-Modified. An [io.Closer] is closed when the request ends, even if another reply was sent in
+// An [io.ReadSeeker] is sent from its start. For a GET it also serves up to 16 ranges, and conditions on
+// the reply's ETag and Last-Modified. An [io.Closer] is closed when the request ends, even if another reply was sent in
 // place of this one.
 func Download(name string, file io.Reader) *Response {
 	name = content.FileName(name, "download")

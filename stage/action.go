@@ -12,6 +12,9 @@ func action(c *Context) *response.Response {
 	s := c.state()
 	s.BeginAction()
 	result, err := s.Endpoint.Call((*exchange.Context)(c), s.Input())
+	if e := s.Endpoint; s.Body.CameEmpty() { // the answer is that for a body whose length says so
+		return from(Payload, e.Input.BindPayload(s.Request(), nil, e.NewInput(), s.Findings().Holds, &e.Limits).Response(e.InvalidStatus))
+	}
 	if err != nil {
 		return response.Error(err)
 	}

@@ -6,22 +6,18 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"mime"
 	"net/http"
-	"regexp"
-	"strings"
+	"path"
 	"sync"
-	"sync/atomic"
 	"time"
 )
 
-// content is an open file, as http.ServeContent needs it.
+// content is an open file, as a download with ranges needs it.
 type content struct {
 	io.ReadSeeker
 	size     int64
 	modified time.Time // zero if it is not known
-	// failure is the read error that ServeContent does not report. It reads several ranges on
-	// another goroutine.
-	failure atomic.Pointer[error]
 }
 
 func newContent(file fs.File) (*content, error) {
@@ -42,14 +38,6 @@ func newContent(file fs.File) (*content, error) {
 	return c, err
 }
 
-func (c *content) Read(p []byte) (int, error) {
-	n, err := c.ReadSeeker.Read(p)
-	if err != nil && err != io.EOF { //nolint:errorlint // io.Reader never wraps EOF
-		c.failure.Store(new(err))
-	}
-	return n, err
-}
-
 // lastModified is never in the future (RFC 9110, 8.8.2.1).
 func (c *content) lastModified() time.Time {
 	if now := time.Now(); c.modified.After(now) {
@@ -58,18 +46,13 @@ func (c *content) lastModified() time.Time {
 	return c.modified
 }
 
-// misread matches the ranges that http.ServeContent gets wrong: huge numbers, and an empty suffix.
-var misread = regexp.MustCompile(`\d{19}|[=,]\s*-\s*0+\s*(,|$)`)
-
-// withSoundRange drops those, and a Range that has to be ignored (RFC 9110, 14.2).
-func withSoundRange(r *http.Request) *http.Request {
-	ranges := r.Header.Get("Range")
-	if ranges == "" || r.Method == http.MethodGet && strings.HasPrefix(ranges, "bytes=") && !misread.MatchString(ranges) {
-		return r
+// mediaType goes by the name's extension, or else by the first bytes.
+func (c *content) mediaType(name string) (string, error) {
+	if known := mime.TypeByExtension(path.Ext(name)); known != "" {
+		return known, nil
 	}
-	r = r.Clone(r.Context())
-	r.Header.Del("Range")
-	return r
+	start, err := io.ReadAll(io.LimitReader(c, 512)) // the download starts afresh
+	return http.DetectContentType(start), err
 }
 
 // stamp returns an ETag that needs no reading, or "" for a file without a modification time.

@@ -94,16 +94,18 @@ func (m *mount) file(c *stage.Context, fsys fs.FS, found, name string) (*respons
 			return nil, err
 		}
 	}
-	reply := response.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		http.ServeContent(w, withSoundRange(r), name, body.lastModified(), body)
-		if failure := body.failure.Load(); failure != nil {
-			c.Logger().ErrorContext(r.Context(), "the reply broke off", "file", found, "error", *failure)
-			panic(http.ErrAbortHandler)
-		}
-	}))
+	mediaType, err := body.mediaType(name)
+	if err != nil {
+		return nil, err
+	}
+	reply := response.Download(name, body)
+	reply.Header.Del("Content-Disposition")
+	reply.Header.Set("Content-Type", mediaType)
+	if !body.modified.IsZero() {
+		reply.Header.Set("Last-Modified", body.lastModified().UTC().Format(http.TimeFormat))
+	}
 	reply.Header.Set("ETag", etag)
 	reply.Header.Set("Cache-Control", m.cacheControl)
-	reply.Header.Set("X-Content-Type-Options", "nosniff")
 	return reply, nil
 }
 

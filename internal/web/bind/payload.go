@@ -176,7 +176,9 @@ func (p *Payload) bind(d *decode.Decoder, mediaType string, sent *body.Body, v r
 	case sent.IsEmpty():
 		p.bindAbsent(d, mediaType, v)
 	case p.stream:
-		v.Set(reflect.ValueOf(sent.Stream()))
+		if v.Set(reflect.ValueOf(sent.Stream())); p.Required || firstMet(p.requiredIf, d.Holds) != "" {
+			sent.Require()
+		}
 	case p.node == nil:
 		v.SetBytes(sent.Data)
 	case decoder != nil:

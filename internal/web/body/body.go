@@ -4,6 +4,7 @@ package body
 
 import (
 	"bytes"
+	"errors"
 	"io"
 	"mime"
 	"net/http"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/praxis-go/praxis/internal/web/buffer"
 	"github.com/praxis-go/praxis/internal/web/media"
+	"github.com/praxis-go/praxis/internal/web/wire"
 )
 
 // Mode is how a body is taken in.
@@ -149,11 +151,23 @@ func (b *Body) Received(w http.ResponseWriter, r *http.Request, limits *Limits) 
 	if raw := b.Raw(); raw != nil {
 		return io.NopCloser(bytes.NewReader(raw))
 	}
-	if b.more().source.r == nil {
+	if b.more().form != nil {
+		return spent{}
+	}
+	if b.extra.source.r == nil {
 		b.extra.source.open(w, r, limits.Upload, limits.Stall, true)
 	}
 	return io.NopCloser(&b.extra.source)
 }
+
+// spent is the body of a multipart payload, which was taken apart as it came.
+type spent struct{}
+
+func (spent) Read([]byte) (int, error) {
+	return 0, errors.New("the body was read as a multipart payload; use the action's input, or make the payload an io.Reader")
+}
+
+func (spent) Close() error { return nil }
 
 func (b *Body) loadWhole(from *source, gzipped bool) (err error) {
 	b.Data, err = readAll(from.Read, from.declared)
@@ -210,6 +224,30 @@ func (b *Body) IsPending() bool {
 	return !b.extra.source.ended.Load()
 }
 
+// IsLent reports whether user code reads the body from the connection.
+func (b *Body) IsLent() bool { return b != nil && b.extra != nil && b.extra.source.prompted != nil }
+
+// HasBegun reports whether anybody has read from a body that is lent.
+func (b *Body) HasBegun() bool { return b.extra.source.begun.Load() }
+
+// Prompt asks the client for a body that is lent, before the status goes out on HTTP/2.
+func (b *Body) Prompt() { b.extra.source.prompt() }
+
+// Require makes it an error, on reading, if the stream has no byte. Only then can that be known of one
+// without a length.
+func (b *Body) Require() { b.extra.source.required = true }
+
+// CameEmpty reports whether a stream that is required has turned out to have no byte.
+func (b *Body) CameEmpty() bool { return b != nil && b.extra != nil && b.extra.source.empty.Load() }
+
+// Stalled returns the 408 of a body that user code was reading when it stalled, or nil.
+func (b *Body) Stalled() error {
+	if b == nil || b.extra == nil || !b.extra.source.stalled.Load() {
+		return nil
+	}
+	return b.extra.source.stallError()
+}
+
 // Text returns Data as UTF-8, by its byte-order mark or its declared character set.
 func (b *Body) Text() ([]byte, error) { return toUTF8(b.Data, b.parameter("charset")) }
 
@@ -249,8 +287,8 @@ func (b *Body) Close() error {
 	if b == nil || b.extra == nil {
 		return nil
 	}
-	if lent, ok := b.extra.source.conn.(*lentConn); ok {
-		lent.takeBack()
+	if lent, ok := b.extra.source.conn.(*wire.Lent); ok {
+		lent.TakeBack()
 	}
 	if b.extra.form == nil {
 		return nil

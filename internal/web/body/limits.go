@@ -21,6 +21,7 @@ type Limits struct {
 	Echo         int
 	Stall        time.Duration
 	Memory       int64
+	ReplyStall   time.Duration
 }
 
 // DefaultLimits returns the limits of an action that sets none.
@@ -36,7 +37,7 @@ func (l Limits) Over(outer Limits) Limits {
 	return Limits{
 		cmp.Or(l.Body, outer.Body), cmp.Or(l.Upload, outer.Upload), cmp.Or(l.UploadMemory, outer.UploadMemory),
 		cmp.Or(l.Parts, outer.Parts), cmp.Or(l.Depth, outer.Depth), cmp.Or(l.Errors, outer.Errors),
-		cmp.Or(l.Echo, outer.Echo), cmp.Or(l.Stall, outer.Stall), cmp.Or(l.Memory, outer.Memory),
+		cmp.Or(l.Echo, outer.Echo), cmp.Or(l.Stall, outer.Stall), cmp.Or(l.Memory, outer.Memory), cmp.Or(l.ReplyStall, outer.ReplyStall),
 	}
 }
 
@@ -49,6 +50,14 @@ func (l *Limits) MemoryBudget() int64 {
 	return max(16*min(l.Body, math.MaxInt64/16), 1<<20)
 }
 
+// ReplyPause returns ReplyStall, or its default.
+func (l *Limits) ReplyPause() time.Duration {
+	if l.ReplyStall > 0 {
+		return l.ReplyStall
+	}
+	return 10 * min(l.Stall, math.MaxInt64/20)
+}
+
 // Overdrawn is the error of a request that has used up its memory.
 func (l *Limits) Overdrawn(part string) error {
 	return response.Errorf(http.StatusRequestEntityTooLarge, "decoding %s takes more than the memory limit of %s", part, inBytes(l.MemoryBudget()))
@@ -56,7 +65,7 @@ func (l *Limits) Overdrawn(part string) error {
 
 // Valid reports whether no limit is negative.
 func (l Limits) Valid() bool {
-	return min(l.Body, l.Upload, l.UploadMemory, int64(l.Stall), l.Memory) >= 0 && min(l.Parts, l.Depth, l.Errors, l.Echo) >= 0
+	return min(l.Body, l.Upload, l.UploadMemory, int64(l.Stall), l.Memory, int64(l.ReplyStall)) >= 0 && min(l.Parts, l.Depth, l.Errors, l.Echo) >= 0
 }
 
 func inBytes(n int64) string {

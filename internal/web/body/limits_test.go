@@ -141,3 +141,29 @@ func TestAPartialPUTIsRefusedUnlessTheActionReadsItsRange(t *testing.T) {
 	assert.Equal(t, 200, client.Do(testkit.Request("PUT", "/whole", "ab")).Status)
 	assert.Equal(t, 200, client.Do(testkit.Request("PUT", "/part", "ab", "Content-Range: bytes 0-1/9")).Status)
 }
+
+func TestAMultipartBodyThatIsCutAnywhereIsRefused(t *testing.T) {
+	type form struct {
+		Title string         `json:"title,omitempty"`
+		Photo *resource.File `json:"photo"`
+	}
+	e := testkit.Serve[testkit.Body[form]](t)
+	for _, whole := range []string{testkit.Parts("title=x", "photo@a=1"), strings.ReplaceAll(testkit.Parts("title=x", "photo@a=1"), "\r\n", "\n")} {
+		closed := len(strings.TrimSpace(whole))
+		for end := 1; end < closed; end++ {
+			assert.Equal(t, 400, e.Do(testkit.Post("/", whole[:end], testkit.AsParts)).Status, "%q", whole[:end])
+		}
+		for _, sent := range []string{whole[:closed], whole, whole + "an epilogue"} {
+			assert.NotNil(t, e.Bound("/", sent, testkit.AsParts).Payload.Photo)
+		}
+	}
+}
+
+func TestWhatSurroundsThePartsCountsAsText(t *testing.T) {
+	e := testkit.Serve[testkit.Body[testkit.Upload]](t, resource.Limit(resource.Limits{Body: 1000, Parts: 10}))
+	padding, parts := strings.Repeat("x\r\n", 100_000), testkit.Parts("photo@a="+strings.Repeat("a", 300_000))
+	e.Bound("/", testkit.Gzipped(parts), testkit.AsParts, "Content-Encoding: gzip")
+	for _, sent := range []string{padding + parts, parts + padding} {
+		assert.Contains(t, e.Refusal(testkit.Gzipped(sent), testkit.AsParts, "Content-Encoding: gzip"), "413 the text fields are larger")
+	}
+}

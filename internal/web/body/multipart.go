@@ -9,6 +9,7 @@ import (
 	"mime/multipart"
 	"net/http"
 	"os"
+	"strings"
 
 	"github.com/praxis-go/praxis/internal/codec/decode"
 	"github.com/praxis-go/praxis/internal/content"
@@ -21,12 +22,13 @@ func (f *Form) readParts(body io.Reader, boundary string, limits *Limits) error 
 		return response.Errorf(http.StatusBadRequest, "the Content-Type multipart/form-data has no boundary parameter")
 	}
 	f.spool.memory = limits.UploadMemory
-	reader, textRoom := multipart.NewReader(body, boundary), limits.Body
+	framed := &framing{r: body, room: limits.Body + int64(limits.Parts)<<10 + 16<<10, limits: limits, closing: "\n--" + boundary + "--"}
+	reader, textRoom := multipart.NewReader(framed, boundary), limits.Body
 	for count := 1; ; count++ {
 		part, err := reader.NextPart()
 		switch {
-		case err == io.EOF: //nolint:errorlint // a wrapped EOF is a body that was cut off
-			_, err = io.Copy(io.Discard, body)
+		case err == io.EOF && framed.isClosed(): //nolint:errorlint // a wrapped EOF is a body that was cut off
+			_, err = io.Copy(io.Discard, framed)
 			return err
 		case err != nil:
 			return malformed(body, err)
@@ -35,17 +37,57 @@ func (f *Form) readParts(body io.Reader, boundary string, limits *Limits) error 
 		case part.FormName() == "":
 			return response.Errorf(http.StatusBadRequest, "part %d has no Content-Disposition with a field name", count)
 		case part.FileName() != "":
+			framed.inFile = true
 			err = f.readFile(part)
+			framed.inFile = false
 		default:
 			err = f.readText(part, &textRoom)
 		}
 		if textRoom -= keptHeaders(part); textRoom < 0 {
-			return response.Errorf(http.StatusRequestEntityTooLarge, "the text fields are larger than the limit of %s", inBytes(limits.Body))
+			return textTooLarge(limits)
 		}
 		if err != nil {
 			return malformed(body, err)
 		}
 	}
+}
+
+func textTooLarge(limits *Limits) error {
+	return response.Errorf(http.StatusRequestEntityTooLarge, "the text fields are larger than the limit of %s", inBytes(limits.Body))
+}
+
+// framing stands between a body and mime/multipart, which reads any amount before, between and after the
+// parts, and gives the same io.EOF for the closing boundary and for an end inside a part's headers.
+type framing struct {
+	r       io.Reader
+	room    int64 // for all but the content of files
+	limits  *Limits
+	inFile  bool
+	closing string
+	tail    []byte
+	err     error // that r has given
+	ranDry  bool  // it was asked for more than r has
+}
+
+func (f *framing) Read(p []byte) (n int, _ error) {
+	if f.err != nil {
+		f.ranDry = true
+		return 0, f.err
+	}
+	if n, f.err = f.r.Read(p); !f.inFile {
+		if f.room -= int64(n); f.room < 0 {
+			f.err = textTooLarge(f.limits)
+		}
+	}
+	keep := len(f.closing) + 64 // a boundary may be padded
+	f.tail = append(f.tail, p[max(n-keep, 0):n]...)
+	f.tail = f.tail[:copy(f.tail, f.tail[max(len(f.tail)-keep, 0):])]
+	return n, nil
+}
+
+// isClosed reports whether the closing boundary is why the parts have ended.
+func (f *framing) isClosed() bool {
+	return !f.ranDry || strings.HasSuffix("\n"+strings.TrimRight(string(f.tail), " \t\r\n"), f.closing)
 }
 
 // keptHeaders is the size of the headers that a part's names and type keep in memory.

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/praxis-go/praxis/internal/diag"
+	"github.com/praxis-go/praxis/internal/web/wire"
 	"github.com/praxis-go/praxis/response"
 )
 
@@ -22,17 +23,34 @@ type source struct {
 	r        io.Reader
 	limit    int64
 	read     int64
-	declared int64     // the Content-Length, after which no read can stall
-	conn     deadliner // nil where the writer has no deadlines
+	declared int64              // the Content-Length, after which no read can stall
+	conn     wire.ReadDeadliner // nil where the writer has no deadlines
 	stall    time.Duration
+	piece    int // the most that one read asks for, or 0 for any
 	err      error
-	ended    atomic.Bool // it was read to its end
+	required bool // its being empty is an error
+
+	// The request's goroutine looks at these while another may be reading.
+	begun, ended, stalled, empty atomic.Bool
+	prompted                     chan struct{} // closed when a prompt has ended; nil unless the body is lent
+	isPrompted                   atomic.Bool
 }
 
+// A read of a chunk in HTTP/1 returns only when the buffer is full or the chunk ends, however steadily
+// bytes arrive. So each asks for no more than the client's pace should bring well within the limit.
+const (
+	firstPiece     = 8
+	firstLentPiece = 512 // user code tends to expect a small message in one read
+	largestPiece   = 16 << 10
+)
+
 func (s *source) open(w http.ResponseWriter, r *http.Request, limit int64, stall time.Duration, lent bool) {
-	s.r, s.limit, s.declared, s.conn, s.stall = r.Body, limit, r.ContentLength, findDeadliner(w), stall
-	if lent && s.conn != nil {
-		s.conn = &lentConn{conn: s.conn}
+	s.r, s.limit, s.declared, s.conn, s.stall = r.Body, limit, r.ContentLength, wire.Reads(w), stall
+	if s.conn != nil && r.ContentLength < 0 && r.ProtoMajor == 1 {
+		s.piece = map[bool]int{false: firstPiece, true: firstLentPiece}[lent]
+	}
+	if lent {
+		s.conn, s.prompted = wire.LendReads(s.conn), make(chan struct{})
 	}
 }
 
@@ -43,21 +61,68 @@ func (s *source) Read(p []byte) (int, error) {
 	if room := s.limit - s.read; int64(len(p)) > room {
 		p = p[:room+1]
 	}
-	timed := s.conn != nil && (s.read == 0 || s.read != s.declared)
-	if timed {
-		_ = s.conn.SetReadDeadline(time.Now().Add(s.stall)) // a broken connection fails the read too
-	}
-	n, err := s.r.Read(p)
-	if timed && (err == nil || err == io.EOF || !errors.Is(err, os.ErrDeadlineExceeded)) { //nolint:errorlint // io.Reader never wraps EOF
-		_ = s.conn.SetReadDeadline(time.Time{}) // the time between reads is not the client's
+	var n int
+	var err error
+	if s.conn == nil || s.read > 0 && s.read == s.declared {
+		n, err = s.r.Read(p)
+	} else {
+		n, err = s.timedRead(p)
 	}
 	if s.read += int64(n); s.read > s.limit {
 		n, err = n-1, tooLarge(s.limit)
 	}
 	if s.err = s.explain(err); err == io.EOF { //nolint:errorlint // io.Reader never wraps EOF
-		s.ended.Store(true)
+		if s.ended.Store(true); s.read == 0 && s.required {
+			s.empty.Store(true)
+			s.err = response.Errorf(http.StatusBadRequest, "the payload is required, but the request has no body")
+		}
 	}
 	return n, s.err
+}
+
+func (s *source) timedRead(p []byte) (int, error) {
+	if s.piece > 0 {
+		p = p[:min(len(p), s.piece)]
+	}
+	start := time.Now()
+	_ = s.conn.SetReadDeadline(start.Add(s.stall)) // a broken connection fails the read too
+	if s.prompted != nil && s.begun.Swap(true) && s.isPrompted.Load() {
+		<-s.prompted
+	}
+	n, err := s.r.Read(p)
+	if err != nil && err != io.EOF && errors.Is(err, os.ErrDeadlineExceeded) { //nolint:errorlint // io.Reader never wraps EOF
+		s.stalled.Store(true)
+		return n, err
+	}
+	_ = s.conn.SetReadDeadline(time.Time{}) // the time between reads is not the client's
+	if s.piece > 0 {
+		if took, allowed := time.Since(start), s.stall/8; took > allowed {
+			s.piece = max(int(int64(n)*int64(allowed)/int64(took)), 1)
+		} else if n == s.piece {
+			s.piece = min(n+n/8+1, largestPiece)
+		}
+	}
+	return n, err
+}
+
+// prompt has HTTP/2's server send the 100 that a client may be waiting for, which it does at the first
+// read. It hides the Expect header, and even an empty read waits for data, so that is done aside.
+func (s *source) prompt() {
+	if s.isPrompted.Store(true); s.begun.Swap(true) {
+		close(s.prompted)
+		return
+	}
+	reading := make(chan struct{})
+	go func() {
+		close(reading)
+		_, _ = s.r.Read(nil) // the next read gets the same error; the end of the stream ends this one
+		close(s.prompted)
+	}()
+	<-reading
+	select {
+	case <-s.prompted:
+	case <-time.After(50 * time.Millisecond):
+	}
 }
 
 func (s *source) explain(err error) error {
@@ -68,7 +133,7 @@ func (s *source) explain(err error) error {
 		return tooLarge(outer.Limit)
 	}
 	if errors.Is(err, os.ErrDeadlineExceeded) {
-		return response.Errorf(http.StatusRequestTimeout, "the body stalled for %s", s.stall)
+		return s.stallError()
 	}
 	if _, unzips := s.r.(*unzipper); unzips {
 		return response.Errorf(http.StatusBadRequest, "the body is not valid gzip: %w", err)
@@ -77,6 +142,10 @@ func (s *source) explain(err error) error {
 		return response.Errorf(http.StatusBadRequest, "the body ends before its declared length")
 	}
 	return response.Errorf(http.StatusBadRequest, "the body could not be read to its end")
+}
+
+func (s *source) stallError() error {
+	return response.Errorf(http.StatusRequestTimeout, "the body stalled for %s", s.stall)
 }
 
 func hasStatus(err error) bool {

@@ -17,9 +17,10 @@ func (a attempt) sendDownload(body content.Download) *response.Response {
 		return failed
 	}
 	w, method := a.begin(body.MediaType), s.request.Method
-	// Ranges are for GET, and any other method has had its effect before a condition could stop it.
-	if file, ok := body.Reader.(io.ReadSeeker); ok && a.status == http.StatusOK && (method == http.MethodGet || method == http.MethodHead) {
-		if _, err := file.Seek(0, io.SeekCurrent); err == nil { // a pipe is a file that cannot
+	if file, ok := body.Reader.(io.ReadSeeker); ok {
+		_, err := file.Seek(0, io.SeekStart) // a pipe is a file that cannot
+		// Ranges are for GET, and any other method has had its effect before a condition could stop it.
+		if err == nil && a.status == http.StatusOK && (method == http.MethodGet || method == http.MethodHead) {
 			return serveFile(w, s.request, file)
 		}
 	}
@@ -33,10 +34,19 @@ func (a attempt) sendDownload(body content.Download) *response.Response {
 // misread matches the ranges that http.ServeContent gets wrong: huge numbers, and an empty suffix.
 var misread = regexp.MustCompile(`\d{19}|[=,]\s*-\s*0+\s*(,|$)`)
 
+// Each range costs a part's headers, so many small ones would make a reply far larger than the file.
+const maxRanges = 16
+
+// isServed reports whether a Range is one to honour. Any may be ignored, and one of another method or
+// unit has to be (RFC 9110, 14.2).
+func isServed(ranges, method string) bool {
+	return method == http.MethodGet && strings.HasPrefix(ranges, "bytes=") && strings.Count(ranges, ",") < maxRanges && !misread.MatchString(ranges)
+}
+
 func serveFile(w *lazyWriter, r *http.Request, file io.ReadSeeker) *response.Response {
-	if ranges := r.Header.Get("Range"); ranges != "" && (r.Method != http.MethodGet || !strings.HasPrefix(ranges, "bytes=") || misread.MatchString(ranges)) {
+	if ranges := r.Header.Get("Range"); ranges != "" && !isServed(ranges, r.Method) {
 		r = r.Clone(r.Context())
-		r.Header.Del("Range") // any may be ignored, and the first two have to be (RFC 9110, 14.2)
+		r.Header.Del("Range")
 	}
 	modified, _ := http.ParseTime(w.Header().Get("Last-Modified")) // the zero time stands for none
 	watched, held := &watchedFile{ReadSeeker: file}, &heldRefusal{ResponseWriter: w}

@@ -24,9 +24,16 @@ func parseIP(text string) netip.Addr {
 // Request returns the request, with the context that was set last.
 func (s *State) Request() *http.Request {
 	if s.extra != nil && s.extra.ctx != nil {
+		s.keepCopy(s.request)
 		s.request, s.extra.ctx = s.request.WithContext(s.extra.ctx), nil
 	}
 	return s.request
+}
+
+func (s *State) keepCopy(r *http.Request) {
+	if extra := s.more(); r != s.received && r.ContentLength != 0 {
+		extra.copies = append(extra.copies, r)
+	}
 }
 
 // OwnRequest makes the request a copy that may be rewritten without affecting the caller's.
@@ -35,6 +42,7 @@ func (s *State) OwnRequest() { s.request = s.Request().Clone(s.Context()) }
 // CutPath takes a version's segment off the start of the request's path.
 func (s *State) CutPath(prefix string) {
 	r, u := *s.Request(), *s.request.URL
+	s.keepCopy(s.request)
 	u.Path, u.RawPath = cmp.Or(strings.TrimPrefix(u.Path, prefix), "/"), strings.TrimPrefix(u.RawPath, prefix)
 	r.URL, s.request, s.more().pathPrefix = &u, &r, prefix
 }

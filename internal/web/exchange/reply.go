@@ -39,6 +39,8 @@ type replyNotes struct {
 	broken   error
 	rendered bool
 	hooksRan bool
+	// These are what CleanUp has to know of the connection.
+	isDuplex, isStream, isHijacked, keepsDeadline bool
 }
 
 // Reply returns what would be sent now.
@@ -108,6 +110,9 @@ func (s *State) adopt(r *response.Response) *response.Response {
 	if problem, ok := r.Body.(*response.ProblemDetails); !ok || problem.Detail != "" {
 		return r // somebody has already worded it
 	}
+	if stalled := s.Body.Stalled(); stalled != nil && errors.Is(err, context.Canceled) {
+		return response.Error(stalled).WithErr(err)
+	}
 	if errors.Is(err, context.Canceled) && s.ClientGone() {
 		return response.Error(response.Errorf(StatusClientGone, "the client closed the request")).WithErr(err)
 	}
@@ -125,9 +130,6 @@ func (s *State) closeLater(r io.Reader) {
 		s.more().closers = append(s.more().closers, closer)
 	}
 }
-
-// ClientGone reports whether the client has hung up.
-func (s *State) ClientGone() bool { return s.received.Context().Err() != nil }
 
 // Fail logs an error of the server's at once, since a callback may replace its reply, and returns
 // that reply.

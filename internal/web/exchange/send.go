@@ -11,7 +11,6 @@ import (
 
 	"github.com/praxis-go/praxis/internal/codec/encode"
 	"github.com/praxis-go/praxis/internal/content"
-	"github.com/praxis-go/praxis/internal/web/body"
 	"github.com/praxis-go/praxis/internal/web/buffer"
 	"github.com/praxis-go/praxis/internal/web/media"
 	"github.com/praxis-go/praxis/response"
@@ -178,26 +177,19 @@ func withStatus(problem *response.ProblemDetails, status int) *response.ProblemD
 	return &own
 }
 
-// net/http works out the length of a body that fits its buffer.
-const countedByServer = 2048
-
 func (a attempt) sendBytes(contentType string, body []byte) *response.Response {
 	s := a.c.Open()
 	if failed := a.check(contentType, body); failed != nil {
 		return failed
 	}
 	header, isHead := a.prepare(contentType), s.received.Method == http.MethodHead
-	if len(body) >= countedByServer || isHead && len(body) > 0 {
+	if len(body) >= buffered || isHead && len(body) > 0 {
 		header["Content-Length"] = []string{strconv.Itoa(len(body))}
 	} else if len(header) > 1 && !isHead {
 		delete(header, "Content-Length")
 	}
-	a.commit(a.status)
-	if len(body) > 0 && !isHead {
-		n, _ := s.Writer.Write(body) // only the client's leaving makes it fail
-		s.Size = int64(n)
-	}
-	s.Complete = true
+	a.commit(a.status, false)
+	s.writeWhole(body)
 	return nil
 }
 
@@ -267,18 +259,14 @@ func (s *State) undoHeaders() {
 	}
 }
 
-// commit writes the status, after which the reply cannot change.
-func (a attempt) commit(status int) {
+// commit gives the headers their last touches, and writes the status.
+func (a attempt) commit(status int, isProduced bool) {
 	s := a.c.Open()
 	if app := s.Endpoint.App; app.PublicPath != "" || app.PathVersions != nil {
 		s.publishLocation(s.Writer.Header())
 	}
 	a.runHeaderHooks(status)
-	if status != http.StatusSwitchingProtocols {
-		s.abandonBody()
-	}
-	s.Sent, s.Status = true, int32(status) //nolint:gosec // net/http takes three digits
-	s.Writer.WriteHeader(status)
+	s.writeStatus(status, isProduced)
 }
 
 func (a attempt) runHeaderHooks(status int) {
@@ -291,21 +279,11 @@ func (a attempt) runHeaderHooks(status int) {
 	}
 }
 
-func (s *State) abandonBody() {
-	if r := s.received; r.ContentLength != 0 && r.ProtoMajor == 1 && s.Body.IsPending() {
-		body.Abandon(s.Writer, s.Endpoint.Limits.Stall)
-	}
-}
-
 // SendLastResort answers 500 without calling any user code.
 func (s *State) SendLastResort() {
 	s.undoHeaders()
 	s.Writer.Header().Set("Content-Type", media.Problem)
 	s.Writer.Header().Del("Content-Length")
-	s.Sent, s.Complete, s.Status = true, true, http.StatusInternalServerError
-	s.Writer.WriteHeader(http.StatusInternalServerError)
-	if s.received.Method != http.MethodHead {
-		n, _ := s.Writer.Write([]byte(`{"type":"about:blank","title":"Internal Server Error","status":500}`))
-		s.Size = int64(n)
-	}
+	s.writeStatus(http.StatusInternalServerError, false)
+	s.writeWhole([]byte(`{"type":"about:blank","title":"Internal Server Error","status":500}`))
 }

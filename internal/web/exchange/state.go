@@ -29,6 +29,7 @@ type State struct {
 type extras struct {
 	carried
 	findings Findings
+	copies   []*http.Request // of the request, which user code has had and may have parsed a form into
 	replyNotes
 }
 
@@ -160,16 +161,4 @@ func (s *State) Logger() *slog.Logger {
 		r.logger = logger
 	}
 	return logger
-}
-
-// CleanUp releases what the request holds.
-func (s *State) CleanUp() {
-	if err := s.Body.Close(); err != nil {
-		s.Logger().ErrorContext(s.Context(), "clean-up failed", "error", err)
-	}
-	if s.extra != nil {
-		for _, closer := range s.extra.closers {
-			_ = closer.Close() // it was only read from
-		}
-	}
 }
