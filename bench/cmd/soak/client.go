@@ -65,6 +65,15 @@ func (c *client) connect() (err error) {
 	return c.conn.SetDeadline(time.Now().Add(patience))
 }
 
+// begin sends the first bytes of a request.
+func (c *client) begin(data []byte) error {
+	if err := c.connect(); err != nil {
+		return err
+	}
+	_, err := c.conn.Write(data)
+	return err
+}
+
 func (c *client) hangUp() {
 	if c.conn != nil {
 		_ = c.conn.Close() // there is nothing left to do with it
@@ -89,10 +98,7 @@ func (c *client) wire(target string, body []byte) []byte {
 
 // exchange sends a request, checks the reply's status and headers, and returns its body.
 func (c *client) exchange(target string, body []byte, status int) ([]byte, error) {
-	if err := c.connect(); err != nil {
-		return nil, err
-	}
-	if _, err := c.conn.Write(c.wire(target, body)); err != nil {
+	if err := c.begin(c.wire(target, body)); err != nil {
 		return nil, err
 	}
 	reply, err := http.ReadResponse(c.reader, nil)
@@ -106,15 +112,18 @@ func (c *client) exchange(target string, body []byte, status int) ([]byte, error
 	if reply.Close {
 		c.hangUp()
 	}
+	if status >= http.StatusBadRequest {
+		return body, c.checkHead(reply, status, "application/problem+json")
+	}
+	return body, c.checkHead(reply, status, "application/json")
+}
+
+func (c *client) checkHead(reply *http.Response, status int, mediaType string) error {
 	type head struct {
 		Status            int
 		MediaType, Tenant string
 	}
-	want := head{status, "application/json", c.tenant}
-	if status >= http.StatusBadRequest {
-		want.MediaType = "application/problem+json"
-	}
-	return body, same(head{reply.StatusCode, reply.Header.Get("Content-Type"), reply.Header.Get("X-Tenant")}, want)
+	return same(head{reply.StatusCode, reply.Header.Get("Content-Type"), reply.Header.Get("X-Tenant")}, head{status, mediaType, c.tenant})
 }
 
 // abandon sends data on a new connection, waits a moment or for the reply's first byte, and then
@@ -135,7 +144,12 @@ func (c *client) abandon(data []byte) error {
 		return err
 	}
 	_, _ = conn.Read(make([]byte, 1)) // a timeout is as good as a byte
-	// Most are reset: a close holds its port for a minute, and too many would use up the ports.
+	return c.chooseEnd(conn)
+}
+
+// chooseEnd has most connections reset: a close holds its port for a minute, and too many would use
+// up the ports.
+func (c *client) chooseEnd(conn net.Conn) error {
 	if tcp, ok := conn.(*net.TCPConn); ok && c.random.IntN(5) > 0 {
 		return tcp.SetLinger(0)
 	}

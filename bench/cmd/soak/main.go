@@ -1,6 +1,7 @@
-// Command soak puts mixed load on a Praxis server on loopback: valid, invalid, panicking and
-// disconnecting requests. It checks each reply against its own request, and samples the heap and
-// the goroutines. The exit status is 1 if a reply is wrong or either of them grows.
+// Command soak puts mixed load on a Praxis server on loopback: valid, invalid and panicking requests,
+// uploads, downloads and streams, and clients that disconnect or stop reading. It checks each reply
+// against its own request, and samples the heap and the goroutines. The exit status is 1 if a reply
+// is wrong or either of them grows.
 package main
 
 import (
@@ -61,9 +62,9 @@ func soak(duration time.Duration, extend func(*app.App)) (r *result, err error) 
 			running.Go(func() { c.run(end) })
 		}
 		running.Wait()
-		r.samples = append(r.samples, takeSample(r.requests()))
+		r.samples = append(r.samples, takeSample(r.requests(), duration/phases))
 		log.Printf("phase %d of %d: %d requests, %d wrong", phase, phases, r.requests(), r.wrong)
 	}
-	r.unfinished, r.loggedPanics = s.running.Load(), s.loggedPanics.Load()
+	r.unfinished, r.loggedPanics, r.httpPanics = s.running.Load(), s.loggedPanics.Load(), s.httpPanics.Load()
 	return r, nil
 }

@@ -26,9 +26,9 @@ const panicking = "panic"
 
 func kinds() []kind {
 	return []kind{
-		{"valid get", 25, validGet},
-		{"valid post", 20, validPost},
-		{"valid echo", 20, validEcho},
+		{"valid get", 20, validGet},
+		{"valid post", 17, validPost},
+		{"valid echo", 16, validEcho},
 		{"invalid parameter", 7, invalidParameter},
 		{"invalid lines", 10, invalidLines},
 		{"invalid JSON", 4, invalidJSON},
@@ -36,6 +36,14 @@ func kinds() []kind {
 		{"disconnect while sending", 2, leaveWhileSending},
 		{"disconnect during the action", 2, leaveDuringAction},
 		{"disconnect without reading", 2, leaveWithoutReading},
+		{"wait for a 100 Continue", 2, waitForContinue},
+		{"download of its own payload", 2, downloadOwnPayload},
+		{"payload left partly unread", 2, leavePayloadUnread},
+		{"disconnect in an upload", 2, leaveInUpload},
+		{"disconnect in a download", 1, leaveInDownload},
+		{"disconnect in an event stream", 1, leaveInEvents},
+		{"stop reading a large reply", 1, stopReadingLargeReply},
+		{"stop reading a stream", 1, stopReadingStream},
 	}
 }
 

@@ -21,6 +21,7 @@ type result struct {
 	samples      []sample
 	unfinished   int64
 	loggedPanics int64
+	httpPanics   int64
 }
 
 func (r *result) count(kind string, err error) {
@@ -75,6 +76,7 @@ func (r *result) checks() []check {
 		{"Growth of the goroutines", r.growth(func(s sample) float64 { return s.goroutines }), 0},
 		{"Requests whose finally callback did not run once", float64(max(r.unfinished, -r.unfinished)), 0},
 		{"Panics that were not logged once", max(unlogged, -unlogged), 0},
+		{"Panics that reached net/http", float64(r.httpPanics), 0},
 		{"Kinds of request that were never sent", float64(unsent), 0},
 	}
 }

@@ -13,8 +13,9 @@ type sample struct {
 	goroutines float64
 }
 
-func takeSample(requests int) sample {
-	goroutines := settle()
+func takeSample(requests int, phase time.Duration) sample {
+	// net/http lingers for half a second on a connection whose body it left. A brief run cannot wait for that.
+	goroutines := settle(min(max(phase, 50*time.Millisecond), 700*time.Millisecond))
 	runtime.GC()
 	runtime.GC() // a sync.Pool lets go in two steps
 	var stats runtime.MemStats
@@ -23,11 +24,11 @@ func takeSample(requests int) sample {
 }
 
 // settle gives the server time to notice the last disconnects, and returns the number of
-// goroutines once that has stopped changing.
-func settle() int {
-	const quiet, step = 5, 10 * time.Millisecond
+// goroutines once that has not changed for the quiet time.
+func settle(quiet time.Duration) int {
+	const step = 10 * time.Millisecond
 	count := runtime.NumGoroutine()
-	for unchanged, end := 0, time.Now().Add(patience); unchanged < quiet && time.Now().Before(end); unchanged++ {
+	for unchanged, end := 0, time.Now().Add(patience); unchanged < int(quiet/step) && time.Now().Before(end); unchanged++ {
 		time.Sleep(step)
 		if now := runtime.NumGoroutine(); now != count {
 			count, unchanged = now, 0

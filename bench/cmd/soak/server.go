@@ -16,13 +16,15 @@ import (
 // secret is in the value of every panic. It has to reach the log, and never a client.
 const secret = "secret-of-the-server"
 
-// server is the measured app, with further actions that echo, panic and wait.
+// server is the measured app, with further actions that echo, panic, wait and stream.
 type server struct {
 	addr string
 	stop func() error
 	// running counts the requests whose finally callback has not run.
 	running      atomic.Int64
 	loggedPanics atomic.Int64
+	// httpPanics counts those that reached net/http, of which a client may notice nothing.
+	httpPanics atomic.Int64
 }
 
 func startServer(extend func(*app.App)) (*server, error) {
@@ -39,7 +41,7 @@ func startServer(extend func(*app.App)) (*server, error) {
 		resource.POST("panic_before", "/panic/before", echo).Use(callbacks.Before(stage.Payload, panicking)),
 		resource.POST("panic_after", "/panic/after", echo).Use(callbacks.AfterAction(panicking)),
 		resource.POST("panic_in_response", "/panic/response", echo).Use(callbacks.Before(stage.Response, panicking)),
-	)).Use(
+	), transfers()).Use(
 		callbacks.Before(stage.Request, s.enter),
 		callbacks.Finally(stage.Request, func(*stage.Context) { s.running.Add(-1) }),
 	)
@@ -59,6 +61,9 @@ func (s *server) enter(c *stage.Context) *response.Response {
 func (s *server) Write(record []byte) (int, error) {
 	if bytes.Contains(record, []byte(secret)) {
 		s.loggedPanics.Add(1)
+	}
+	if bytes.Contains(record, []byte("http: panic serving")) {
+		s.httpPanics.Add(1)
 	}
 	return len(record), nil
 }

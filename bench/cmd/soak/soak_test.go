@@ -31,6 +31,7 @@ func TestASoundServerGivesNoWrongReply(t *testing.T) {
 	r := briefSoak(t, func(*app.App) {})
 
 	assert.Empty(t, r.examples)
+	assert.Zero(t, r.httpPanics)
 	assert.GreaterOrEqual(t, r.requests(), clients*phases)
 }
 
@@ -46,6 +47,21 @@ func TestAReplyWithAnotherRequestsDataIsFound(t *testing.T) {
 
 	assert.Contains(t, r.misses(), "Wrong replies")
 	assert.Equal(t, r.sent["valid get"], r.wrong)
+}
+
+func TestADownloadThatEndsCleanlyButEarlyIsFound(t *testing.T) {
+	r := briefSoak(t, func(a *app.App) {
+		a.Use(callbacks.BeforeAction(func(c *stage.Context) *response.Response {
+			if in, ok := stage.Input[*upload](c); ok && in.First == 0 {
+				in.Payload = io.LimitReader(in.Payload, 1)
+			}
+			return nil
+		}))
+	})
+
+	require.NotEmpty(t, r.examples)
+	assert.ErrorContains(t, r.examples[0], "got 1 bytes")
+	assert.Equal(t, r.sent["download of its own payload"], r.wrong)
 }
 
 func TestLeaksAreFound(t *testing.T) {
