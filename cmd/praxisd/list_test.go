@@ -109,6 +109,10 @@ func benchmarkPage(b *testing.B, size int, last bool) {
 	// Every key grows with the ID, and a thousand orders share each customer and time.
 	fill := func(from, to int) {
 		createdAt := `strftime('%Y-%m-%dT%H:%M:%fZ', 1700000000 + (i - 1) / 1000, 'unixepoch')`
+		if at(location).db.IsPostgres() {
+			createdAt = `to_timestamp(1700000000 + (i - 1) / 1000)`
+			defer execute(b, db, "ANALYZE orders")
+		}
 		execute(b, db, fmt.Sprintf(`WITH RECURSIVE n (i) AS (SELECT %d UNION ALL SELECT i + 1 FROM n WHERE i < %d)
 			INSERT INTO orders (id, tenant, customer, currency, note, lines, created_at)
 			SELECT i, 'acme', 'c' || (1000 + (i - 1) / 1000), 'EUR', '', '[{"sku":"TEA-01","quantity":2,"price":4.5}]', %s FROM n`, from, to, createdAt))

@@ -34,7 +34,11 @@ func ordersResource(db *store) *resource.Resource {
 		Include(tenanted()).
 		Use(callbacks.AroundAction(hangUp).Named("hang_up")).
 		Use(callbacks.AroundAction(db.transaction).Named("transaction").Only("create", "update", "delete")).
-		Include(idempotency.New(idempotency.Config{Scope: tenantKey.Get, SQL: &idempotency.SQL{Dialect: idempotency.SQLite, Tx: txKey.Get}})).
+		Include(idempotency.New(idempotency.Config{
+			Scope: tenantKey.Get,
+			SQL:   &idempotency.SQL{Dialect: db.keys, Tx: txKey.Get},
+			Wait:  db.config.Timeout / 2, // so that a repeat gets its 409 before the deadline's 503
+		})).
 		Include(conditional.New(conditional.Config{Current: o.current}))
 }
 
@@ -63,7 +67,7 @@ type updateInput struct {
 }
 
 func (o orders) update(c *stage.Context, in *updateInput) (*response.Response, error) {
-	stored, err := o.in(c).get(c.Context(), in.ID)
+	stored, err := o.in(c).lock(c.Context(), in.ID)
 	if err != nil {
 		return nil, err
 	}
@@ -79,7 +83,7 @@ func (o orders) delete(c *stage.Context, in *orderID) (struct{}, error) {
 // current is what the If-Match of a PATCH or a DELETE is compared with.
 func (o orders) current(c *stage.Context) (*response.Response, error) {
 	in, _ := stage.Input[interface{ id() int64 }](c)
-	stored, err := o.in(c).get(c.Context(), in.id())
+	stored, err := o.in(c).lock(c.Context(), in.id())
 	return tagged(http.StatusOK, stored), err
 }
 
@@ -91,7 +95,7 @@ func tagged(status int, stored StoredOrder) *response.Response {
 func (o orders) in(c *stage.Context) table {
 	tenant, _ := tenantKey.Get(c)
 	if tx, ok := txKey.Get(c); ok {
-		return table{tx, tenant}
+		return table{tx, o.db.dialect, tenant}
 	}
-	return table{o.db.readers, tenant}
+	return table{o.db.readers, o.db.dialect, tenant}
 }

@@ -36,7 +36,7 @@ type process struct {
 
 func startProcess(t *testing.T, location string, flags ...string) *process {
 	p := &process{Cmd: exec.CommandContext(t.Context(), os.Args[0], append([]string{"--addr", "127.0.0.1:0"}, flags...)...)}
-	p.Env = []string{"RUN_AS_PRAXISD=1", "PRAXIS_DB=" + location}
+	p.Env = []string{"RUN_AS_PRAXISD=1", "PRAXIS_DB=" + location, "PRAXIS_DB_TIMEOUT=1m"}
 	stderr, err := p.StderrPipe()
 	require.NoError(t, err)
 	require.NoError(t, p.Start())

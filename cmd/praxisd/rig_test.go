@@ -2,10 +2,12 @@ package main
 
 import (
 	"cmp"
+	"crypto/rand"
 	"database/sql"
 	"encoding/json"
 	"log/slog"
 	"net/http/httptest"
+	"os"
 	"path/filepath"
 	"strings"
 	"sync"
@@ -31,11 +33,24 @@ func orderOf(customer string) Order {
 
 func tempFile(t testing.TB) string { return filepath.Join(t.TempDir(), "odd ?#% name.db") }
 
-// newDB returns the location of an empty database.
-func newDB(t testing.TB) string { return tempFile(t) }
+// newDB returns the location of an empty database. That is a file, unless PRAXISD_TEST_POSTGRES has the URL
+// of a server, with a query. So the tests that call it are one suite for both databases, and e2e runs it on
+// PostgreSQL.
+func newDB(t testing.TB) string {
+	server := os.Getenv("PRAXISD_TEST_POSTGRES")
+	if server == "" {
+		return tempFile(t)
+	}
+	db, err := sql.Open("pgx", server)
+	require.NoError(t, err)
+	defer db.Close()
+	schema := "test_" + strings.ToLower(rand.Text())
+	execute(t, db, "CREATE SCHEMA "+schema)
+	return server + "&search_path=" + schema
+}
 
 func at(location string) settings {
-	return settings{db: database.Config{Location: location}, shutdownDelay: time.Millisecond}
+	return settings{db: database.Config{Location: location, Connections: 16, Timeout: time.Minute}, shutdownDelay: time.Millisecond}
 }
 
 // direct opens a database beside the service.

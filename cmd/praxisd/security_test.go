@@ -1,12 +1,14 @@
 package main
 
 import (
+	"bytes"
 	"crypto/ed25519"
 	"encoding/base64"
 	"fmt"
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"strings"
 	"testing"
 	"time"
 
@@ -135,8 +137,43 @@ func TestAWrongFlagIsNamed(t *testing.T) {
 		{"such as 100/1m", "--rate-limit=100"},
 		{"such as 100/1m", "--rate-limit=0/1m"},
 		{"such as 100/1m", "--rate-limit=5/1500ms"},
+		{"at least 2", "--db-connections=1"},
+		{"--redis has to be a URL", "--redis=127.0.0.1:6379"},
 		{"above zero", "--shutdown-delay=0s"},
 	} {
 		assert.ErrorContains(t, program().Run(t.Context(), append([]string{"praxisd", "routes"}, c[1:]...), io.Discard, io.Discard), c[0])
+	}
+}
+
+func TestNoErrorShowsAURLsPassword(t *testing.T) {
+	run := func(args ...string) string {
+		var out bytes.Buffer
+		err := program().Run(t.Context(), append([]string{"praxisd", "--addr=127.0.0.1:0"}, args...), &out, &out)
+		require.Error(t, err, args)
+		return out.String() + err.Error()
+	}
+	closed := httptest.NewServer(nil)
+	closed.Close()
+	host, source := closed.Listener.Addr().String(), fixture(t, "v2.db")
+	for _, form := range []string{
+		"postgres://u:sesame@HOST/db", "postgresql://u@HOST/db?password=sesame", "postgres://u:sesame@HOST/db?sslmode=wrong", "postgres://u:sesame%zz@HOST/db",
+		"postgres://HOST/sesame@HOST/db", "postgres://u:a@HOST/sesame@HOST/db", "postgres://u:sesame@HOST:x/db", "postgress://u:sesame@HOST/db",
+		"postgres:/u:sesame@HOST/db", " postgres://u:sesame@HOST/db", "host=127.0.0.1 password=sesame",
+	} {
+		url := strings.ReplaceAll(form, "HOST", host)
+		for _, args := range [][]string{{"--db", url}, {"copy", "--from", source, "--to", url}, {"copy", "--from", url, "--to", url}} {
+			assert.NotContains(t, run(args...), "sesame", args)
+		}
+	}
+	assert.Contains(t, run("--db", "postgres://u:sesame@"+host+"/db"), `open the database "db" on `+host)
+	for _, url := range []string{"redis://u:sesame%zz@" + host, "redis://u:sesame/x@" + host, "redis://:1#sesame@" + host, "http://u:sesame@" + host} {
+		assert.NotContains(t, run("routes", "--redis", url), "sesame")
+	}
+	t.Setenv("PRAXIS_DB", "postgres://u:sesame@"+host+"/db")
+	t.Setenv("PRAXIS_TO", "postgres://u:sesame@"+host+"/db")
+	for _, args := range [][]string{{"praxisd", "--help"}, {"praxisd", "copy", "--help"}} {
+		var out bytes.Buffer
+		require.NoError(t, program().Run(t.Context(), args, &out, &out))
+		assert.NotContains(t, out.String(), "sesame")
 	}
 }

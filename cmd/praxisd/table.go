@@ -18,6 +18,7 @@ type table struct {
 		QueryContext(context.Context, string, ...any) (*sql.Rows, error)
 		QueryRowContext(context.Context, string, ...any) *sql.Row
 	}
+	dialect
 	tenant string
 }
 
@@ -57,8 +58,13 @@ func (t table) get(ctx context.Context, id int64) (StoredOrder, error) {
 	return scanOrder(t.db.QueryRowContext(ctx, selectOrders+` AND id = $2`, t.tenant, id).Scan)
 }
 
+// lock is get, and keeps other writers from the order until the transaction ends.
+func (t table) lock(ctx context.Context, id int64) (StoredOrder, error) {
+	return scanOrder(t.db.QueryRowContext(ctx, selectOrders+` AND id = $2`+t.forUpdate, t.tenant, id).Scan)
+}
+
 func (t table) page(ctx context.Context, q *list.Query[StoredOrder]) (list.Page[StoredOrder], error) {
-	return q.Fetch(ctx, t.db, list.SQLite, scanOrder, selectOrders, t.tenant)
+	return q.Fetch(ctx, t.db, t.lists, scanOrder, selectOrders, t.tenant)
 }
 
 func scanOrder(scan func(...any) error) (o StoredOrder, err error) {

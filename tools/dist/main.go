@@ -52,6 +52,7 @@ func publish(path string, data []byte) error {
 }
 
 // archive packs one directory, which is named like the archive and holds the binary and the licence.
+// For Linux it also has the files that deploy it.
 func archive(version, platform string) (name string, data []byte, err error) {
 	system, arch, ok := strings.Cut(platform, "/")
 	if !ok {
@@ -80,6 +81,11 @@ func build(dir, version, system, arch string) error {
 	cmd.Env, cmd.Stderr = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+arch), os.Stderr
 	if err := cmd.Run(); err != nil {
 		return err
+	}
+	if system == "linux" {
+		if err := os.CopyFS(filepath.Join(dir, "deploy"), os.DirFS("cmd/praxisd/deploy")); err != nil {
+			return err
+		}
 	}
 	licence, err := os.ReadFile("LICENSE")
 	if err != nil {

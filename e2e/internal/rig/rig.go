@@ -17,7 +17,7 @@ import (
 )
 
 // Build compiles a command of the main module, such as "cmd/praxisd", and returns its file.
-func Build(t *testing.T, pkg string) string {
+func Build(t testing.TB, pkg string) string {
 	t.Helper()
 	binary := filepath.Join(t.TempDir(), path.Base(pkg))
 	build := exec.CommandContext(t.Context(), "go", "build", "-o", binary, "./"+pkg) //nolint:gosec // the test names it
@@ -27,7 +27,7 @@ func Build(t *testing.T, pkg string) string {
 	return binary
 }
 
-func root(t *testing.T) string {
+func root(t testing.TB) string {
 	t.Helper()
 	output, err := exec.CommandContext(t.Context(), "go", "env", "GOMOD").Output()
 	require.NoError(t, err)
@@ -35,7 +35,7 @@ func root(t *testing.T) string {
 }
 
 // FreeAddr returns a loopback address that nothing listens on.
-func FreeAddr(t *testing.T) string {
+func FreeAddr(t testing.TB) string {
 	t.Helper()
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	require.NoError(t, err)
@@ -44,7 +44,7 @@ func FreeAddr(t *testing.T) string {
 }
 
 // Start runs a server until it listens on addr. The server is killed by stop, or when the test ends.
-func Start(t *testing.T, addr string, server *exec.Cmd) (stop func()) {
+func Start(t testing.TB, addr string, server *exec.Cmd) (stop func()) {
 	t.Helper()
 	server.Stdout, server.Stderr = t.Output(), t.Output()
 	require.NoError(t, server.Start())
