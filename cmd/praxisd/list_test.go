@@ -88,6 +88,26 @@ func TestTimesCompareAsTimes(t *testing.T) {
 	assert.Equal(t, new(int64(2)), apptest.Decode[OrderPage](client.Get("/orders?limit=1&currency=EUR&total=true")).Total)
 }
 
+func TestFieldsSelectsFromAnOrderAndAPage(t *testing.T) {
+	client := asTenant(t, configured(t, app.Config{}, at(newDB(t)))) // ValidateResponses would miss the required properties
+	client.Send("POST", "/orders", sampleOrder())
+	client.Send("POST", "/orders", sampleOrder())
+	page := client.Get("/orders?limit=1&sort=-customer&fields=orders{id,lines{sku}}")
+	assert.JSONEq(t, `{"orders":[{"id":2,"lines":[{"sku":"TEA-01"},{"sku":"CUP-02"}]}]}`, string(page.Body))
+	next, _, _ := strings.Cut(strings.TrimPrefix(page.Header.Get("Link"), "<"), ">")
+	assert.JSONEq(t, `{"orders":[{"id":1,"lines":[{"sku":"TEA-01"},{"sku":"CUP-02"}]}]}`, string(client.Get(next).Body))
+	assert.Contains(t, client.Get("/orders/1?fields=custmer").Problem().Errors[0].Detail, "customer")
+	assert.Equal(t, 400, client.Get("/orders/1?fields=Revision").Status)
+
+	part := client.Get("/orders/1?fields=currency")
+	assert.JSONEq(t, `{"currency":"EUR"}`, string(part.Body))
+	etag := part.Header.Get("ETag")
+	assert.Equal(t, 304, send(client, "GET", "/orders/1?fields=currency", nil, "If-None-Match", etag).Status)
+	assert.Equal(t, 200, send(client, "GET", "/orders/1", nil, "If-None-Match", etag).Status)
+	assert.Equal(t, 200, send(client, "PATCH", "/orders/1", "{}", "If-Match", etag).Status)
+	assert.Equal(t, 412, send(client, "PATCH", "/orders/1", "{}", "If-Match", etag).Status)
+}
+
 // BenchmarkPage sets the first page among 100,000 orders beside the last among a million.
 func BenchmarkPage(b *testing.B) {
 	b.Run("first_of_100000", func(b *testing.B) { benchmarkPage(b, 100_000, false) })

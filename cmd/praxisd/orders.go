@@ -19,16 +19,15 @@ type orders struct{ db *store }
 func ordersResource(db *store) *resource.Resource {
 	o := orders{db}
 	missing := resource.Problem(http.StatusNotFound, "The tenant has no such order.")
-	found := resource.Reply[StoredOrder](http.StatusOK, "")
 	return resource.New("orders", "/orders",
 		resource.POST("create", "", o.create).With(
 			resource.Summary("Store an order"),
 			resource.Reply[StoredOrder](http.StatusCreated, "The stored order."),
 			resource.ReplyHeader(http.StatusCreated, resource.Header{Name: "Location", Description: "The order's path.", Required: true}),
 		),
-		resource.GET("list", "", o.list).With(resource.Summary("List orders"), list.Paged()),
-		resource.GET("show", "/{id}", o.show).With(resource.Summary("Show an order"), found, missing),
-		resource.PATCH("update", "/{id}", o.update).With(resource.Summary("Change an order"), found, missing),
+		resource.GET("list", "", o.list).With(resource.Summary("List orders"), list.Paged(), resource.SelectFields()),
+		resource.GET("show", "/{id}", o.show).With(resource.Summary("Show an order"), resource.SelectFields(), missing),
+		resource.PATCH("update", "/{id}", o.update).With(resource.Summary("Change an order"), missing),
 		resource.DELETE("delete", "/{id}", o.delete).With(resource.Summary("Delete an order"), missing),
 	).
 		Include(tenanted()).
@@ -50,15 +49,29 @@ func (in orderID) id() int64 { return in.ID }
 
 type createInput struct{ Payload Order }
 
-// create returns a Response, so that the Location is sent only if the commit succeeds.
-func (o orders) create(c *stage.Context, in *createInput) (*response.Response, error) {
-	stored, err := o.in(c).insert(c.Context(), in.Payload)
-	return tagged(http.StatusCreated, stored).WithHeader("Location", fmt.Sprintf("/orders/%d", stored.ID)), err
+// created is a whole reply, so its headers are sent only if the commit succeeds.
+type created struct {
+	response.Parts
+	Location string       `header:"Location" jsonschema:"required,description=The order's path."`
+	ETag     string       `header:"ETag" jsonschema:"description=For If-Match and If-None-Match."`
+	Order    *StoredOrder `status:"201"`
 }
 
-func (o orders) show(c *stage.Context, in *orderID) (*response.Response, error) {
+func (o orders) create(c *stage.Context, in *createInput) (created, error) {
+	stored, err := o.in(c).insert(c.Context(), in.Payload)
+	return created{Location: fmt.Sprintf("/orders/%d", stored.ID), ETag: stored.etag(), Order: &stored}, err
+}
+
+// tagged is an order with its ETag.
+type tagged struct {
+	response.Parts
+	ETag    string `header:"ETag" jsonschema:"description=For If-Match and If-None-Match."`
+	Payload StoredOrder
+}
+
+func (o orders) show(c *stage.Context, in *orderID) (tagged, error) {
 	stored, err := o.in(c).get(c.Context(), in.ID)
-	return tagged(http.StatusOK, stored), err
+	return tagged{ETag: stored.etag(), Payload: stored}, err
 }
 
 type updateInput struct {
@@ -66,14 +79,14 @@ type updateInput struct {
 	Payload OrderPatch
 }
 
-func (o orders) update(c *stage.Context, in *updateInput) (*response.Response, error) {
+func (o orders) update(c *stage.Context, in *updateInput) (tagged, error) {
 	stored, err := o.in(c).lock(c.Context(), in.ID)
 	if err != nil {
-		return nil, err
+		return tagged{}, err
 	}
 	in.Payload.applyTo(&stored.Order)
 	stored, err = o.in(c).update(c.Context(), stored)
-	return tagged(http.StatusOK, stored), err
+	return tagged{ETag: stored.etag(), Payload: stored}, err
 }
 
 func (o orders) delete(c *stage.Context, in *orderID) (struct{}, error) {
@@ -84,11 +97,7 @@ func (o orders) delete(c *stage.Context, in *orderID) (struct{}, error) {
 func (o orders) current(c *stage.Context) (*response.Response, error) {
 	in, _ := stage.Input[interface{ id() int64 }](c)
 	stored, err := o.in(c).lock(c.Context(), in.id())
-	return tagged(http.StatusOK, stored), err
-}
-
-func tagged(status int, stored StoredOrder) *response.Response {
-	return response.New(status, stored).WithHeader("ETag", stored.etag())
+	return response.New(http.StatusOK, stored).WithHeader("ETag", stored.etag()), err
 }
 
 // in returns the orders of the request's tenant, inside its transaction if it has one.
