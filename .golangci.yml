@@ -80,6 +80,9 @@ linters:
     presets:
       - std-error-handling # Close, Flush and printing
     rules:
+      - path: internal/codec/(scan|rule|decode)/
+        linters: [gosec]
+        text: G115 # offsets, hashes and sizes are converted throughout, and the fuzz tests hold the results
       - path: _test\.go
         linters: [gosec] # seeded randomness, and files and commands that the test itself makes
 issues:

@@ -31,10 +31,10 @@ func addressOf(v reflect.Value) address { return address{unsafe.Pointer(v.Unsafe
 
 func addressIn[T any](p *T) address { return address{unsafe.Pointer(p)} } //nolint:gosec // see above
 
-func (a address) plus(offset int) address { return address{unsafe.Add(a.p, offset)} } //nolint:gosec // see above
+func (a address) plus(offset int) address { return address{unsafe.Add(a.p, offset)} }
 
 // gapTo returns how many bytes lie before the next multiple of a power of two.
-func (a address) gapTo(alignment uintptr) int { return int(-uintptr(a.p) & (alignment - 1)) } //nolint:gosec // it is small
+func (a address) gapTo(alignment uintptr) int { return int(-uintptr(a.p) & (alignment - 1)) }
 
 // bytes returns memory that has no pointers as text, to compare it.
 func (a address) bytes(size int) string { return unsafe.String((*byte)(a.p), size) } //nolint:gosec // see above

@@ -50,7 +50,7 @@ func New(limits rule.Limits) *Decoder {
 func (d *Decoder) Release() {
 	d.Reset()
 	d.whole.Reset("")
-	d.memory.release()
+	d.dropBlocks()
 	if cap(d.strangers) > 0 {
 		clear(d.strangers[:cap(d.strangers)])
 		d.strangers = rule.Recycled(d.strangers)

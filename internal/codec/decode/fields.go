@@ -62,11 +62,11 @@ func newKey(name string) key {
 
 func (o *objectRules) slotOf(head uint64) int {
 	return int(head * 0x9E3779B97F4A7C15 >> (o.shift & 63))
-} //nolint:gosec // it is shifted
+}
 
 func (o *objectRules) indexHeads() {
 	size := bits.Len(uint(4*len(o.fields) + 1))
-	o.byHead, o.shift = make([]uint16, 1<<size), uint8(64-size) //nolint:gosec // it is at most 64
+	o.byHead, o.shift = make([]uint16, 1<<size), uint8(64-size)
 	for i := range min(len(o.fields), math.MaxUint16) {
 		slot := o.slotOf(scan.Head(o.fields[i].key.text+"        ", 1))
 		for o.byHead[slot] != 0 {
@@ -159,7 +159,7 @@ func (c *Compiler) way(t reflect.Type, index []int) (offset int, hops []hop) {
 			t = t.Elem()
 			offset, hops = 0, append(hops, hop{offset, c.storeOf(t)})
 		}
-		offset, t = offset+int(t.Field(i).Offset), t.Field(i).Type //nolint:gosec // it is within a Go value
+		offset, t = offset+int(t.Field(i).Offset), t.Field(i).Type
 	}
 	return offset, hops
 }

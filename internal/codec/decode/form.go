@@ -91,7 +91,7 @@ func (w *rewriter) decode(n *Node, entries []Entry, v reflect.Value, inForm bool
 	defer w.reset()
 	for i := range entries {
 		w.paths[i] = pathOf(entries[i].Name, inForm)
-		w.paths[i].entry = int32(i) //nolint:gosec // they fit in memory
+		w.paths[i].entry = int32(i)
 		w.Grant(len(entries[i].Name) + 1)
 	}
 	switch first := len(w.Faults); {
@@ -279,12 +279,15 @@ func (w *rewriter) sort(paths []path, order func(a, b path) int) {
 // runs yields the paths of each key in turn, until the report halts.
 func (w *rewriter) runs(paths []path) func(yield func([]path) bool) {
 	return func(yield func([]path) bool) {
-		for start, end := 0, 0; start < len(paths) && !w.Halted; start = end {
-			for end = start + 1; end < len(paths) && paths[end].key == paths[start].key; end++ {
+		for rest := paths; len(rest) > 0 && !w.Halted; {
+			end := 1
+			for end < len(rest) && rest[end].key == rest[0].key {
+				end++
 			}
-			if !yield(paths[start:end]) {
+			if !yield(rest[:end]) {
 				return
 			}
+			rest = rest[end:]
 		}
 	}
 }
@@ -294,7 +297,7 @@ func (w *rewriter) group(paths []path) {
 	seen := w.NewSet(len(paths))
 	for i := range paths {
 		p := &paths[i]
-		if p.rank = int32(i); i > 0 && p.key == paths[i-1].key { //nolint:gosec // they fit in memory
+		if p.rank = int32(i); i > 0 && p.key == paths[i-1].key {
 			p.rank = paths[i-1].rank
 			continue
 		}

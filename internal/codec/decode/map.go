@@ -25,7 +25,7 @@ type keyRules struct {
 }
 
 func (c *Compiler) keyRules(t reflect.Type, flat []*schema.Compiled) keyRules {
-	key, entry := t.Key(), int(t.Key().Size()+t.Elem().Size())+1 //nolint:gosec // they are sizes of Go values
+	key, entry := t.Key(), int(t.Key().Size()+t.Elem().Size())+1
 	rules := keyRules{text: rule.NewText(c.Schemas, propertyNames(flat)...), store: c.storeOf(key), first: 64 + 9*entry, each: 5 * entry}
 	rules.isText = key.Kind() == reflect.String && !reflect.PointerTo(key).Implements(textUnmarshaler)
 	for _, typed := range []func(reflect.Type) func(m, key, value address) int{

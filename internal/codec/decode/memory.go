@@ -38,7 +38,7 @@ const (
 
 func (c *Compiler) storeOf(t reflect.Type) *store {
 	if c.stores[t] == nil {
-		c.stores[t] = &store{len(c.stores), int(t.Size()), t, reflect.SliceOf(t), isFlat(t)} //nolint:gosec // it is the size of a Go value
+		c.stores[t] = &store{len(c.stores), int(t.Size()), t, reflect.SliceOf(t), isFlat(t)}
 	}
 	return c.stores[t]
 }
@@ -59,7 +59,7 @@ func isFlat(t reflect.Type) bool {
 	}
 }
 
-func (m *memory) release() {
+func (m *memory) dropBlocks() {
 	clear(m.slabs)
 	m.block, m.slabs = nil, m.slabs[:0]
 }

@@ -76,7 +76,7 @@ func (d *Decoder) setNumber(n *Node, p address, value rule.Decimal, literal stri
 	default:
 	}
 	size, negative, fits := value.Magnitude()
-	bits, whole := n.typ.Bits(), int64(size) //nolint:gosec // the same bits
+	bits, whole := n.typ.Bits(), int64(size)
 	switch {
 	case n.kind == gotype.Uint:
 		fits = fits && !negative && size <= math.MaxUint64>>(64-bits)
@@ -85,7 +85,7 @@ func (d *Decoder) setNumber(n *Node, p address, value rule.Decimal, literal stri
 	default:
 		fits = fits && size < 1<<(bits-1)
 	}
-	putInt(p, uint8(bits/8), whole) //nolint:gosec // at most 8
+	putInt(p, uint8(bits/8), whole)
 	return fits
 }
 

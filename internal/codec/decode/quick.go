@@ -49,7 +49,7 @@ func newQuick(n *Node) quick {
 	case n.kind == gotype.Time && n.own.isPlainTime:
 		return quick{op: dateTime}
 	case (n.kind == gotype.Int || n.kind == gotype.Uint) && n.number.Low <= n.number.High:
-		return quick{op: integer, bytes: uint8(n.typ.Size()), low: inward(n.number.Low, 1), high: inward(n.number.High, -1)} //nolint:gosec // at most 8
+		return quick{op: integer, bytes: uint8(n.typ.Size()), low: inward(n.number.Low, 1), high: inward(n.number.High, -1)}
 	case n.kind == gotype.Float && n.typ.Kind() == reflect.Float64 && !n.whole:
 		return quick{op: float}
 	case n.kind == gotype.Bool:
@@ -176,11 +176,11 @@ func putInt(p address, bytes uint8, value int64) {
 	case 8:
 		*at[int64](p) = value
 	case 4:
-		*at[int32](p) = int32(value) //nolint:gosec // it fits
+		*at[int32](p) = int32(value)
 	case 2:
-		*at[int16](p) = int16(value) //nolint:gosec // it fits
+		*at[int16](p) = int16(value)
 	default:
-		*at[int8](p) = int8(value) //nolint:gosec // it fits
+		*at[int8](p) = int8(value)
 	}
 }
 

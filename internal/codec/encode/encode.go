@@ -43,9 +43,8 @@ type Expected struct {
 // Expect compiles the function for t.
 func (c *Cache) Expect(t reflect.Type) Expected { return Expected{t, c.Unions[t], c.plan(t)} }
 
-// Append appends the JSON of what is selected of value to b. With an error it returns b as it was.
+// Append appends the JSON of what is selected of value to b. With an error it returns nil.
 func (c *Cache) Append(b []byte, value any, expected *Expected, selected Selection) (result []byte, err error) {
-	result = b
 	defer catch(&err)
 	if v := reflect.ValueOf(value); value != nil && (v.Type() == expected.t || expected.union != nil && expected.isCase(v)) {
 		return (*expected.write)(b, v, place{selected: selected}), nil

@@ -97,7 +97,7 @@ func (d *Document) unescape(t *scan.Token) string {
 		start := d.unescaped.Len()
 		d.scratch = scan.Unescape(Grown(d.Report, d.scratch[:0], len(raw), 1), raw)
 		d.unescaped.Write(d.scratch)
-		t.Link, t.Marks = uint32(len(d.values)), t.Marks|isUnescaped //nolint:gosec // there are fewer strings than bytes
+		t.Link, t.Marks = uint32(len(d.values)), t.Marks|isUnescaped
 		d.values = append(Grown(d.Report, d.values, 1, header), d.unescaped.String()[start:])
 	}
 	return d.values[t.Link]
@@ -107,7 +107,7 @@ func (d *Document) unescape(t *scan.Token) string {
 // around it.
 func (d *Document) Rename(k int, name string) {
 	t := &d.Tokens[k]
-	t.Link, t.Form, t.Marks = uint32(len(d.values)), scan.Escaped, t.Marks|isUnescaped //nolint:gosec // there are fewer strings than bytes
+	t.Link, t.Form, t.Marks = uint32(len(d.values)), scan.Escaped, t.Marks|isUnescaped
 	d.values = append(Grown(d.Report, d.values, 1, 16), name)
 }
 

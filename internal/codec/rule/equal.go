@@ -35,10 +35,10 @@ func (r *Report) NewSet(count int) Set {
 
 // Has reports whether a value that equals this one was added, and adds it if not.
 func (s Set) Has(hash uint64, number int, equals func(number int) bool) bool {
-	for slot := int(uint32(hash)) & (len(s) - 1); s != nil; slot = (slot + 1) & (len(s) - 1) { //nolint:gosec // any bits will do
+	for slot := int(uint32(hash)) & (len(s) - 1); s != nil; slot = (slot + 1) & (len(s) - 1) {
 		switch entry := s[slot]; {
 		case entry == 0:
-			s[slot] = hash>>32<<32 | uint64(number+1) //nolint:gosec // a number is below 2^32
+			s[slot] = hash>>32<<32 | uint64(number+1)
 			return false
 		case entry>>32 == hash>>32 && equals(int(entry&(1<<32-1))-1):
 			return true
@@ -72,7 +72,7 @@ func (d *Document) hash(k int) uint64 {
 				}
 			}
 		}
-		return mix(h, uint64(n.point*4+n.sign())) //nolint:gosec // any bits will do
+		return mix(h, uint64(n.point*4+n.sign()))
 	case scan.Array, scan.Object:
 	default:
 		d.Steps += int64(t.End-t.Start) / 64

@@ -104,7 +104,7 @@ func (c *Compiler) Compile(schemas ...*schema.Compiled) (*Rule, error) {
 		c.rules = map[ruleKey]*Rule{}
 	}
 	root := &Rule{types: scan.Any, text: NewText(c.Schemas), all: c.each(schemas, nil)}
-	unfinished, finished := append(c.unfinished, root), map[*Rule]bool{}
+	unfinished, finished := slices.Concat(c.unfinished, []*Rule{root}), map[*Rule]bool{}
 	c.unfinished = nil
 	for _, r := range unfinished {
 		finished[r] = false

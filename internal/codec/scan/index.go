@@ -73,7 +73,7 @@ func (x *Index) Read(text string, i, depth int, afford func(bytes int) bool) (in
 				return i, TooLarge
 			}
 		}
-		t, end := Token{Start: uint32(i), Kind: KindAt(text, i)}, Bad //nolint:gosec // the length was checked
+		t, end := Token{Start: uint32(i), Kind: KindAt(text, i)}, Bad
 		switch {
 		case t.Kind == String:
 			if end = PlainEnd(text, i+1) + 1; At(text, end-1) != '"' {
@@ -85,12 +85,12 @@ func (x *Index) Read(text string, i, depth int, afford func(bytes int) bool) (in
 		case depth <= 0:
 			return i, TooDeep
 		default:
-			t.Link, open, depth, end = uint32(open), len(tokens)+1, depth-1, i+1 //nolint:gosec // there are fewer tokens than bytes
+			t.Link, open, depth, end = uint32(open), len(tokens)+1, depth-1, i+1
 		}
 		if end == Bad {
 			return i, Malformed
 		}
-		t.End = uint32(end) //nolint:gosec // the length was checked
+		t.End = uint32(end)
 		tokens = append(tokens, t)
 		if isName {
 			if i, isName = Colon(text, end), false; i == Bad {
@@ -115,7 +115,7 @@ func (x *Index) Read(text string, i, depth int, afford func(bytes int) bool) (in
 				break
 			}
 			end, open, depth = i+1, int(parent.Link), depth+1
-			parent.End, parent.Link = uint32(end), uint32(len(tokens)) //nolint:gosec // the length was checked
+			parent.End, parent.Link = uint32(end), uint32(len(tokens))
 		}
 	}
 }

@@ -13,13 +13,13 @@ type Names struct {
 // NewNames indexes names. Of two that are equal, the first is found.
 func NewNames(names []string) Names {
 	size := bits.Len(uint(4 * len(names)))
-	n := Names{names, make([]int32, 1<<size), uint8(64 - size)} //nolint:gosec // it is at most 64
+	n := Names{names, make([]int32, 1<<size), uint8(64 - size)}
 	for i, name := range names {
 		slot := int(Sketch(name) >> n.shift)
 		for n.slots[slot] != 0 {
 			slot = (slot + 1) & (len(n.slots) - 1)
 		}
-		n.slots[slot] = int32(i + 1) //nolint:gosec // a declaration has far fewer
+		n.slots[slot] = int32(i + 1)
 	}
 	return n
 }

@@ -91,7 +91,7 @@ func Float(text string, i int) (value float64, digits, end int) {
 	if mantissa <= 1<<53 {
 		value = float64(int64(mantissa)) / float64(powersOfTen[scale]) // both are exact
 	} else {
-		value = quotient(mantissa, uint64(powersOfTen[scale])) //nolint:gosec // it is positive
+		value = quotient(mantissa, uint64(powersOfTen[scale]))
 	}
 	if negative {
 		value = -value
@@ -110,5 +110,5 @@ func quotient(a, b uint64) float64 {
 	if remainder != 0 {
 		q |= 1
 	}
-	return float64(int64(q)) * math.Float64frombits(uint64(1023+shiftB-shiftA-62)<<52) //nolint:gosec // q is below 2^63, and the exponent in range
+	return float64(int64(q)) * math.Float64frombits(uint64(1023+shiftB-shiftA-62)<<52)
 }

@@ -203,7 +203,7 @@ func readInto(data []byte, read func([]byte) (int, error)) ([]byte, error) {
 			data = slices.Grow(data, max(len(data), 512))
 		}
 		n, err := read(data[len(data):cap(data)])
-		if data = data[:len(data)+n]; err == io.EOF {
+		if data = data[:len(data)+n]; err == io.EOF { //nolint:errorlint // io.Reader never wraps EOF
 			return data, nil
 		} else if err != nil {
 			return nil, err

@@ -90,7 +90,7 @@ func (s *source) timedRead(p []byte) (int, error) {
 		<-s.prompted
 	}
 	n, err := s.r.Read(p)
-	if err != nil && err != io.EOF && errors.Is(err, os.ErrDeadlineExceeded) { //nolint:errorlint // io.Reader never wraps EOF
+	if err != nil && err != io.EOF && errors.Is(err, os.ErrDeadlineExceeded) {
 		s.stalled.Store(true)
 		return n, err
 	}

@@ -17,7 +17,7 @@ func Get() *Buffer { return pool.Get().(*Buffer) }
 
 // Release ends the use of b.
 func (b *Buffer) Release() {
-	if cap(b.B) <= maxPooled {
+	if b.B != nil && cap(b.B) <= maxPooled {
 		b.B = b.B[:0]
 		pool.Put(b)
 	}
