@@ -198,7 +198,8 @@ func (a attempt) check(contentType string, body []byte) *response.Response {
 	if s.Endpoint.CheckReply == nil || !a.checked {
 		return nil
 	}
-	if !media.IsJSON(media.Essence(contentType)) || a.isProblem && s.Endpoint.ProblemType == "" {
+	if !media.IsJSON(media.Essence(contentType)) || a.isProblem && s.Endpoint.ProblemType == "" ||
+		a.selected() != nil && !isValue(a.reply.Body) { // bytes from Encode lack what is not selected
 		body = nil
 	}
 	if err := s.Endpoint.CheckReply(a.status, body); err != nil {
