@@ -93,6 +93,17 @@ func (t *table) find(method string, path route.Path, s *exchange.State) *target 
 	return nil
 }
 
+// nearest returns an action that has the path, with any method, or would but for a slash at its end.
+func (t *table) nearest(path route.Path) *target {
+	var match route.Match
+	for _, path := range [...]route.Path{path, path.ToggleSlash()} {
+		if methods := t.Methods(path); len(methods) > 0 && t.Find(methods[0], path, &match) {
+			return t.targets[match.Route]
+		}
+	}
+	return nil
+}
+
 // newest finds a route in the last of the tables that has it.
 func newest(tables []table, method string, path route.Path, s *exchange.State) *target {
 	for i := range slices.Backward(tables) {
@@ -128,7 +139,10 @@ func (h *handler) routeByVersion(c *stage.Context, s *exchange.State) *target {
 		return found
 	case h.preflight(c, s, tables, path):
 		return h.unrouted
-	case v.InPath && named < 0 && newest(tables, r.Method, path.Rest(), s) != nil:
+	case version < 0 && h.isBesideTheAPI(r.Method, path, s):
+		s.Cut(h.miss(r, path, h.tables[0].Table), nil)
+		return h.unrouted
+	case v.InPath && named < 0 && h.tables[max(version, 0)].nearest(path) == nil && newest(tables, r.Method, path.Rest(), s) != nil:
 		name, _, _ := strings.Cut(r.URL.Path[1:], "/")
 		version, err = -1, fmt.Errorf("the version %q is unknown", diag.Cut(name, 64))
 	}
@@ -138,6 +152,13 @@ func (h *handler) routeByVersion(c *stage.Context, s *exchange.State) *target {
 		s.Cut(h.miss(r, path, h.tables[version].Table), nil)
 	}
 	return h.unrouted
+}
+
+// isBesideTheAPI reports whether a request has narrowly missed an unversioned action, so that naming a
+// version would not help it.
+func (h *handler) isBesideTheAPI(method string, path route.Path, s *exchange.State) bool {
+	near := h.tables[0].nearest(path)
+	return near != nil && near.unversioned && newest(h.tables, method, path, s) == nil
 }
 
 // preflight reports whether an action's OnPreflight function has answered the request.
