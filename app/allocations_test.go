@@ -95,3 +95,9 @@ func TestAllocationsDoNotGrowWithCallbacksAndStages(t *testing.T) {
 	}
 	assert.Equal(t, allocations(t, countedApp(), "GET", "/lines/42", "", 200), allocations(t, hooked, "GET", "/lines/42", "", 200))
 }
+
+func TestFieldSelectionCostsNothingUntilItIsUsed(t *testing.T) {
+	for _, target := range []string{"/lines/42?currency=USD", "/lines"} {
+		assert.Equal(t, allocations(t, countedApp(), "GET", target, "", 200), allocations(t, countedApp().With(resource.SelectFields()), "GET", target, "", 200))
+	}
+}
