@@ -100,6 +100,9 @@ func explain(_ context.Context, cmd *cli.Command, a *app.App) error {
 	if name == "" {
 		return fmt.Errorf("explain needs an action as RESOURCE.ACTION; %s routes lists them", cmd.Root().Name)
 	}
+	if slices.ContainsFunc(routes, func(r app.Route) bool { return r.Plan.Name == name }) {
+		return fmt.Errorf("the version %q has no action %q; %s routes lists the versions that do", wanted, name, cmd.Root().Name)
+	}
 	return fmt.Errorf("unknown action %q%s", name, diag.SuggestOrList(name, names))
 }
 
