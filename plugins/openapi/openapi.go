@@ -11,7 +11,9 @@ package openapi
 
 import (
 	"cmp"
+	"context"
 	"fmt"
+	"math"
 	"net/http"
 	"path"
 	"slices"
@@ -43,9 +45,12 @@ type Config struct {
 }
 
 // New returns the plugin.
-func New(config Config) app.Plugin { return plugin{config} }
+func New(config Config) app.Plugin { return plugin{Config: config} }
 
-type plugin struct{ Config }
+type plugin struct {
+	Config
+	versioning *app.Versioning // the app's, once its OnInit functions have run
+}
 
 func (p plugin) Install(a *app.App) error {
 	p.Path, p.UIPath = cmp.Or(p.Path, "/openapi.json"), cmp.Or(p.UIPath, "/docs")
@@ -54,9 +59,14 @@ func (p plugin) Install(a *app.App) error {
 			return fmt.Errorf("the OpenAPI plugin cannot serve at %q; write a plain path such as %q", at, "/api/docs")
 		}
 	}
-	actions := []*resource.Action{resource.GET("document", p.Path, document(a, "application/json", func(data []byte) ([]byte, error) { return data, nil }))}
+	p.versioning = new(app.Versioning)
+	a.OnInit(func(_ context.Context, config *app.Config) error {
+		*p.versioning = config.Versioning
+		return nil
+	}, app.Priority(math.MaxInt))
+	actions := []*resource.Action{resource.GET("document", p.Path, p.document(a, "application/json", func(data []byte) ([]byte, error) { return data, nil }))}
 	if p.YAMLPath != "" {
-		actions = append(actions, resource.GET("yaml", p.YAMLPath, document(a, "application/yaml", app.YAML)))
+		actions = append(actions, resource.GET("yaml", p.YAMLPath, p.document(a, "application/yaml", app.YAML)))
 	}
 	if !p.DisableUI {
 		actions = append(actions,
@@ -77,13 +87,18 @@ type versionInput struct {
 }
 
 // chosen returns the version that a request asks to see, or "" for the newest.
-func (in *versionInput) chosen(c *stage.Context) string { return cmp.Or(in.Version, c.Version()) }
+func (p plugin) chosen(a *app.App, c *stage.Context, in *versionInput) string {
+	if a.VersionNames() != nil && !p.versioning.InPath {
+		c.Header().Add("Vary", cmp.Or(p.versioning.Header, "X-Api-Version"))
+	}
+	return cmp.Or(in.Version, c.Version())
+}
 
 // document returns an action that sends the contract in the spelling that respell gives it.
-func document(a *app.App, mediaType string, respell func([]byte) ([]byte, error)) func(*stage.Context, *versionInput) (*response.Response, error) {
+func (p plugin) document(a *app.App, mediaType string, respell func([]byte) ([]byte, error)) func(*stage.Context, *versionInput) (*response.Response, error) {
 	var replies sync.Map // by version
 	return func(c *stage.Context, in *versionInput) (*response.Response, error) {
-		version, all := in.chosen(c), a.VersionNames()
+		version, all := p.chosen(a, c, in), a.VersionNames()
 		if all == nil {
 			version = ""
 		} else if version != "" && !slices.Contains(all, version) {

@@ -60,12 +60,15 @@ func (p plugin) page(a *app.App) func(*stage.Context, *versionInput) (*response.
 	policy := "default-src 'self'; img-src 'self' data: blob:; style-src 'self' 'unsafe-inline'; base-uri 'none'; frame-ancestors 'self'; " +
 		"script-src 'self' 'sha256-" + base64.StdEncoding.EncodeToString(script[:]) + "'"
 	return func(c *stage.Context, in *versionInput) (*response.Response, error) {
-		root := "./" + strings.Repeat("../", strings.Count(p.UIPath, "/")-1)
-		if public := strings.TrimSuffix(c.PublicPath(""), "/"+c.Version()); public != c.PublicPath("") || public != "" {
+		root, public := "./"+strings.Repeat("../", strings.Count(p.UIPath, "/")-1), c.PublicPath("")
+		if p.versioning.InPath && c.Version() != "" { // the contract's paths start with the version
+			root, public = root+"../", strings.TrimSuffix(public, "/"+c.Version())
+		}
+		if public != "" {
 			root = public + "/"
 		}
 		address := func(to string) string { return html.EscapeString(root + to[1:]) }
-		query, links := versionLinks(a.VersionNames(), in.chosen(c))
+		query, links := versionLinks(a.VersionNames(), p.chosen(a, c, in))
 		page := fmt.Appendf(nil, pageHTML, address(path.Join(p.UIPath, "assets")), html.EscapeString(root), address(p.Path)+query, pageJS, links)
 		return response.Bytes(http.StatusOK, "text/html; charset=utf-8", page).WithHeader("Content-Security-Policy", policy), nil
 	}
