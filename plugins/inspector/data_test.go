@@ -15,9 +15,12 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/praxis-go/praxis/app"
 	"github.com/praxis-go/praxis/apptest"
 	"github.com/praxis-go/praxis/callbacks"
+	"github.com/praxis-go/praxis/internal/testkit"
 	"github.com/praxis-go/praxis/plugins/inspector"
+	"github.com/praxis-go/praxis/resource"
 	"github.com/praxis-go/praxis/response"
 	"github.com/praxis-go/praxis/stage"
 )
@@ -26,6 +29,7 @@ type data struct {
 	Boot, Name string
 	Actions    []struct {
 		Name, Method, Route string
+		Key, Since, Until   string
 		Plan                step
 	}
 	Requests []request
@@ -40,6 +44,7 @@ type step struct {
 type request struct {
 	ID, Status                         int
 	Method, Route, Shortcut, RequestID string
+	Key, Version                       string
 	Truncated, Aborted                 bool
 	Rows                               []struct {
 		Label           string
@@ -236,4 +241,22 @@ func TestAReplyThatBrokeOffIsMarked(t *testing.T) {
 	}))
 	assert.True(t, r.Aborted)
 	assert.False(t, inspect(t).Aborted)
+}
+
+func TestTheVersionsOfAnActionAreToldApart(t *testing.T) {
+	a, _ := testkit.App(app.Config{},
+		resource.GET("show", "/a", testkit.OK).With(resource.Until("v1")), resource.GET("show", "/a", testkit.OK).With(resource.Since("v2")))
+	client := apptest.New(t, a.Versions(app.Version{Name: "v1"}, app.Version{Name: "v2"}, app.Version{Name: "v3"}).Install(inspector.New(inspector.Config{})))
+	for _, target := range []string{"/a", "/a?api_version=v3", "/b?api_version=v2", "/a?api_version=secret"} {
+		client.Get(target)
+	}
+	var seen []string
+	data := read(client, "")
+	for _, action := range data.Actions {
+		seen = append(seen, action.Key+" "+action.Since+" "+action.Until)
+	}
+	for _, r := range data.Requests {
+		seen = append(seen, r.Key+" "+r.Version)
+	}
+	assert.Equal(t, []string{"r.show@v1 v1 v1", "r.show@v2 v2 v3", "r.show@v1 v1", "r.show@v2 v3", " v2", " "}, seen)
 }

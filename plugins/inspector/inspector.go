@@ -1,8 +1,8 @@
 // Package inspector serves a page, at /_praxis, that draws each action's stages and callbacks, and
 // the latest requests as waterfalls.
 //
-// Of a request it keeps the method, the route, the status, the size of the reply, the request ID
-// and the timing of each step. It keeps no path, query, header, body or error text.
+// Of a request it keeps the method, the route, the API version, the status, the size of the reply, the
+// request ID and the timing of each step. It keeps no path, query, header, body or error text.
 //
 // The page is served in front of the pipeline. The app's stages, callbacks, security requirements
 // and access log do not apply to it, and [Config.Allow] alone decides who sees it.

@@ -43,7 +43,9 @@ const median = values => values.toSorted((a, b) => a - b)[values.length >> 1];
 const tone = status => status >= 500 || !status ? "bad" : status >= 400 ? "warn" : "good";
 const badge = request => el("span.status." + tone(request.aborted ? 0 : request.status), request.status || "—");
 const isCallback = step => !["plan", "stage", "work"].includes(step.kind);
-const planOf = request => request.plan ?? state.actions.get(request.action).plan;
+const planOf = request => request.plan ?? state.actions.get(request.key).plan;
+const versionsOf = action => action.since === action.until ? action.since : `${action.since} to ${action.until}`;
+const versionTag = text => text && el("small.version", text);
 const flatten = step => [step, ...(step.children ?? []).flatMap(flatten)];
 const declared = step => [step.scope, step.priority && `priority ${step.priority}`].filter(Boolean).join(", ");
 
@@ -62,9 +64,9 @@ function linked(node, step) {
 function listed() {
   const words = byId("filter").value.toLowerCase().split(/\s+/);
   return state.requests.filter(r => {
-    const text = [r.method, r.route, r.action, r.status, `${Math.floor(r.status / 100)}xx`, r.shortcut].join(" ").toLowerCase();
+    const text = [r.method, r.route, r.action, r.version, r.status, `${Math.floor(r.status / 100)}xx`, r.shortcut].join(" ").toLowerCase();
     const matches = word => text.includes(word) || word === r.requestId?.toLowerCase();
-    return (!state.action || r.action === state.action) && (r.shortcut || !byId("only-shortcuts").checked) && words.every(matches);
+    return (!state.action || r.key === state.action) && (r.shortcut || !byId("only-shortcuts").checked) && words.every(matches);
   });
 }
 
@@ -73,16 +75,16 @@ function drawActions() {
     Object.assign(state, {action: name, pinned: null});
     history.replaceState(null, "", name ? "#" + name : location.pathname);
   }, el("b.clip", title), el("small", requests.length || ""), below);
-  const byAction = Map.groupBy(state.requests, r => r.action);
+  const byAction = Map.groupBy(state.requests, r => r.key);
   const actions = [...state.actions.values()].toSorted((a, b) => !!a.hidden - !!b.hidden);
   fill("actions", entry("", "All requests", state.requests), actions.map(a => entry(
-    a.name, a.name, byAction.get(a.name) ?? [], el("small.clip", el("span.method", a.method), " ", a.route), a.hidden ? "unlisted" : "")));
+    a.key, a.name, byAction.get(a.key) ?? [], [el("small.clip", el("span.method", a.method), " ", a.route), versionTag(versionsOf(a))], a.hidden ? "unlisted" : "")));
 }
 
 function drawRequests(requests, shown) {
   const rows = requests.map(r => button("request", "request " + r.id, r === shown, () => state.pinned = r === state.pinned ? null : r,
     badge(r),
-    el("span.clip.mono", el("span.method", r.method), " ", r.route || el("span.faint", "no route")),
+    el("span.clip.mono", el("span.method", r.method), " ", r.route || el("span.faint", "no route"), " ", versionTag(r.version)),
     el("span.took", duration(r.took)),
     r.shortcut ? el("small.clip.note." + tone(r.status), `shortcut by ${r.shortcut}`) : el("small.clip", r.action),
     el("time", el("small", new Date(r.start).toLocaleTimeString([], {hourCycle: "h23"})))));
@@ -119,10 +121,10 @@ function drawInside(step, request) {
 }
 
 function drawGraph(request) {
-  const action = request ? state.actions.get(request.action) : state.actions.get(state.action) ?? state.actions.values().next().value;
-  const plan = action?.plan ?? request?.plan, times = state.requests.filter(r => r.action === action?.name).map(r => r.took);
+  const action = request ? state.actions.get(request.key) : state.actions.get(state.action) ?? state.actions.values().next().value;
+  const plan = action?.plan ?? request?.plan, times = state.requests.filter(r => r.key === action?.key).map(r => r.took);
   fill("plan-head", action ? [
-    el("h2", action.name), el("span.mono", el("span.method", action.method), " ", action.route),
+    el("h2", action.name), el("span.mono", el("span.method", action.method), " ", action.route), versionTag(versionsOf(action)),
     el("span.faint", [action.summary, action.secured && "secured"].filter(Boolean).join(" · ")),
     times.length > 0 && el("small.end", `median ${duration(median(times))}, slowest ${duration(Math.max(...times))}, of ${times.length}`),
   ] : [el("h2", "No action"), el("span.faint", "A request that reaches no action runs only the response stage.")]);
@@ -151,7 +153,7 @@ function drawWaterfall(request) {
     fill("waterfall", el("p.empty", "A request's steps show here, with their times."));
     return;
   }
-  fill("detail-head", badge(request),
+  fill("detail-head", badge(request), versionTag(request.version),
     request.aborted && el("b.note.bad", "The connection was broken"),
     request.shortcut ? el("b.note." + tone(request.status), `Shortcut by ${request.shortcut}`) : !request.aborted && el("b", "No shortcut"),
     el("span.faint", `${duration(request.took)} · ${bytes(request.size)} · ${state.pinned ? "pinned" : "newest"}`),
@@ -184,7 +186,7 @@ function draw() {
 function accept(data) {
   const restarted = data.boot !== state.boot;
   if (restarted) {
-    Object.assign(state, {boot: data.boot, requests: [], pinned: null, actions: new Map(data.actions?.map(a => [a.name, a]))});
+    Object.assign(state, {boot: data.boot, requests: [], pinned: null, actions: new Map(data.actions?.map(a => [a.key, a]))});
     if (!state.actions.has(state.action)) state.action = "";
     byId("name").textContent = data.name || "Praxis";
     document.title = `${data.name || "Praxis"} inspector`;

@@ -21,6 +21,7 @@ type record struct {
 	id                       uint64
 	start                    time.Time
 	method, route, requestID string
+	version                  string // one of the app's
 	status                   int
 	size                     int64
 	aborted                  bool // by the server, for a fault of its own
@@ -85,7 +86,7 @@ func (o *recorder) End(c *stage.Context, step *pipeline.Step, outcome pipeline.O
 	}
 	if step.Kind == pipeline.KindPlan {
 		r.method, r.route, r.requestID = knownMethod(c.Request().Method), c.Route(), c.RequestID()
-		r.status, r.size = c.Status(), c.Size()
+		r.version, r.status, r.size = c.Version(), c.Status(), c.Size()
 		r.aborted = c.Aborted() != nil && !errors.Is(c.Aborted(), context.Canceled)
 		r.cutIn, r.cut = c.Shortcut()
 		o.keep(r)

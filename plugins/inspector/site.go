@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/praxis-go/praxis/app"
+	"github.com/praxis-go/praxis/pipeline"
 	"github.com/praxis-go/praxis/response"
 )
 
@@ -103,15 +104,19 @@ func (s *site) serveData(w http.ResponseWriter, r *http.Request) {
 	data := dataView{Boot: s.boot, Name: s.name, Capacity: s.recorder.capacity, Requests: []requestView{}}
 	query := r.URL.Query()
 	after, err := strconv.ParseUint(query.Get("after"), 10, 64)
+	routes, _ := s.app.Routes() // an app that serves is built
+	keys := make(map[*pipeline.Step]string, len(routes))
+	for _, route := range routes {
+		keys[route.Plan] = keyOf(route)
+	}
 	if err != nil || query.Get("boot") != s.boot {
 		after = 0
-		routes, _ := s.app.Routes() // an app that serves is built
 		for _, route := range routes {
 			data.Actions = append(data.Actions, viewAction(route))
 		}
 	}
 	for _, record := range s.recorder.after(after) {
-		data.Requests = append(data.Requests, viewRequest(record))
+		data.Requests = append(data.Requests, viewRequest(record, keys))
 	}
 	w.Header().Set("Content-Type", "application/json")
 	_ = json.NewEncoder(w).Encode(data) // only the client's leaving makes it fail

@@ -14,6 +14,10 @@ import (
 // The views are what the page reads. They are private to it, and may change with it.
 
 type actionView struct {
+	// Key tells apart the versions of an action, which share a name.
+	Key     string   `json:"key"`
+	Since   string   `json:"since,omitempty"`
+	Until   string   `json:"until,omitempty"`
 	Name    string   `json:"name"`
 	Method  string   `json:"method"`
 	Route   string   `json:"route"`
@@ -38,6 +42,8 @@ type requestView struct {
 	ID        uint64        `json:"id"`
 	Start     time.Time     `json:"start"`
 	Action    string        `json:"action"`
+	Key       string        `json:"key"` // of the action
+	Version   string        `json:"version,omitempty"`
 	Method    string        `json:"method"`
 	Route     string        `json:"route"`
 	RequestID string        `json:"requestId,omitempty"`
@@ -65,8 +71,15 @@ type rowView struct {
 	Shortcut int `json:"shortcut,omitempty"`
 }
 
+func keyOf(r app.Route) string {
+	if r.Since == "" {
+		return r.Plan.Name
+	}
+	return r.Plan.Name + "@" + r.Since
+}
+
 func viewAction(r app.Route) actionView {
-	return actionView{r.Plan.Name, r.Method, r.Path, r.Summary, r.Secured, r.Hidden, viewStep(r.Plan, map[*pipeline.Step]int{})}
+	return actionView{keyOf(r), r.Since, r.Until, r.Plan.Name, r.Method, r.Path, r.Summary, r.Secured, r.Hidden, viewStep(r.Plan, map[*pipeline.Step]int{})}
 }
 
 // viewStep also enters each step's ID in ids.
@@ -82,12 +95,13 @@ func viewStep(s *pipeline.Step, ids map[*pipeline.Step]int) stepView {
 	return v
 }
 
-func viewRequest(r *record) requestView {
+func viewRequest(r *record, keys map[*pipeline.Step]string) requestView {
 	root, w := r.runs[0], waterfall{record: r, ids: map[*pipeline.Step]int{}}
 	plan := viewStep(root.step, w.ids)
 	w.addInside(0, 0)
 	v := requestView{
-		ID: r.id, Start: r.start, Action: root.step.Name, Method: r.method, Route: r.route, RequestID: r.requestID,
+		ID: r.id, Start: r.start, Action: root.step.Name, Key: keys[root.step], Version: r.version,
+		Method: r.method, Route: r.route, RequestID: r.requestID,
 		Status: r.status, Size: r.size, Took: root.end, Shortcut: r.shortcutLabel(), Aborted: r.aborted, Truncated: r.truncated, Rows: w.rows,
 	}
 	if v.Action == "" {
