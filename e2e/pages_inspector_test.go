@@ -56,6 +56,7 @@ func TestTheInspectorShowsPraxisdsRequests(t *testing.T) {
 	tab.shows(".row.shortcut", `^payload shortcut 400 [\d.]+ [µm]?s$`)
 	tab.shows(".row.skipped .label", "^idempotency_key$", "^action$", "^before conditional$", "^around hang_up$", "^around transaction$", "^around idempotency$", "^run$")
 	tab.shows(".node.shortcut", "^payload shortcut 400$")
+	tab.do(chromedp.EmulateViewport(1280, 900))
 	tab.screenshot("inspector")
 
 	tab.do(chromedp.KeyEvent(kb.ArrowDown))

@@ -92,7 +92,7 @@ function drawRequests(requests, shown) {
 }
 
 // drawNode draws a stage or a callback as a box around what it runs. Stages follow each other from
-// left to right, and the callbacks of one stage from top to bottom.
+// left to right, in as many lines as it takes, and the callbacks of one stage from top to bottom.
 function drawNode(step, request) {
   const rows = request?.rows.filter(row => row.step === step.id) ?? [], ran = rows.filter(row => !row.skipped);
   const shortcut = ran.at(-1)?.shortcut, skipped = rows.length > 0 && !ran.length;
@@ -112,7 +112,7 @@ function drawInside(step, request) {
     if (child.kind !== "stage") {
       parts.push(drawNode(child, request));
     } else if (flow) {
-      flow.append(el("span.arrow"), drawNode(child, request));
+      flow.append(el("div.next", el("span.arrow"), drawNode(child, request)));
     } else {
       parts.push(flow = el("div.flow", drawNode(child, request)));
     }
