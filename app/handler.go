@@ -193,6 +193,9 @@ func outsideStages(c *stage.Context, s *exchange.State, what string, functions .
 func (h *handler) miss(r *http.Request, path route.Path, table *route.Table) *response.Response {
 	if !h.config.DisableSlashRedirect && table.Find(r.Method, path.ToggleSlash(), new(route.Match)) {
 		if location := toggledLocation(r); location != "" {
+			if sent, _, _ := strings.Cut(r.RequestURI, "?"); sent == r.URL.EscapedPath() { // a proxy has cut the public path off
+				location = h.unrouted.endpoint.App.PublicPath + location
+			}
 			return response.Redirect(http.StatusPermanentRedirect, location)
 		}
 	}
