@@ -2,7 +2,9 @@ package app
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
+	"fmt"
 	"regexp"
 
 	"go.yaml.in/yaml/v4"
@@ -10,26 +12,46 @@ import (
 
 // YAML respells a document from [App.OpenAPI] or [App.OpenAPIFor] as YAML, in the same order.
 func YAML(document []byte) ([]byte, error) {
-	var root yaml.Node
-	if err := yaml.Unmarshal(document, &root); err != nil { // JSON is YAML already
-		return nil, err
+	if err := json.Unmarshal(document, new(json.RawMessage)); err != nil {
+		return nil, fmt.Errorf("the document is not JSON: %w", err)
 	}
-	restyle(&root)
+	tokens := json.NewDecoder(bytes.NewReader(document)) // YAML's own parser misreads some JSON strings
+	tokens.UseNumber()
 	var out bytes.Buffer
 	encoder := yaml.NewEncoder(&out)
 	encoder.SetIndent(2)
-	err := errors.Join(encoder.Encode(&root), encoder.Close())
+	err := errors.Join(encoder.Encode(yamlNode(tokens)), encoder.Close())
 	return out.Bytes(), err
 }
 
-// ambiguous matches the strings that YAML 1.1, which many tools still read, takes for something else.
-var ambiguous = regexp.MustCompile(`^(?i:y|n|yes|no|on|off|=|<<|[-+.]?[0-9].*)$`)
+// YAML 1.1, which many tools still read, takes an ambiguous string for something else, and a number with
+// an exponent for a string unless it has a dot and a sign.
+var (
+	ambiguous = regexp.MustCompile(`^(?i:y|n|yes|no|on|off|=|<<|[-+.]?[0-9].*)$`)
+	dotless   = regexp.MustCompile(`^(-?[0-9]+)[eE]`)
+	signless  = regexp.MustCompile(`[eE]([0-9])`)
+)
 
-func restyle(n *yaml.Node) {
-	if n.Tag != "!!str" || !ambiguous.MatchString(n.Value) {
-		n.Style = 0
+// yamlNode reads the next value of valid JSON.
+func yamlNode(tokens *json.Decoder) *yaml.Node {
+	n := &yaml.Node{Kind: yaml.ScalarNode, Value: "null"}
+	switch token, _ := tokens.Token(); token := token.(type) {
+	case json.Delim:
+		if n.Kind, n.Value = yaml.SequenceNode, ""; token == '{' {
+			n.Kind = yaml.MappingNode
+		}
+		for tokens.More() {
+			n.Content = append(n.Content, yamlNode(tokens))
+		}
+		_, _ = tokens.Token() // its end
+	case string:
+		if n.Tag, n.Value = "!!str", token; ambiguous.MatchString(token) {
+			n.Style = yaml.DoubleQuotedStyle
+		}
+	case json.Number:
+		n.Value = signless.ReplaceAllString(dotless.ReplaceAllString(token.String(), "${1}.0e"), "e+$1")
+	case bool:
+		n.Value = fmt.Sprint(token)
 	}
-	for _, child := range n.Content {
-		restyle(child)
-	}
+	return n
 }

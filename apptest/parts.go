@@ -17,6 +17,10 @@ import (
 func decodeParts[T any](r *Reply) (parts T) {
 	r.t.Helper()
 	v := reflect.ValueOf(&parts).Elem()
+	if v.Kind() == reflect.Pointer {
+		v.Set(reflect.New(v.Type().Elem()))
+		v = v.Elem()
+	}
 	fields := reflect.VisibleFields(v.Type())
 	chosen := slices.IndexFunc(fields, func(sf reflect.StructField) bool { return sf.Tag.Get("status") == strconv.Itoa(r.Status) })
 	if chosen < 0 {

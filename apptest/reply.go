@@ -42,7 +42,7 @@ func Decode[T any](r *Reply) T {
 	if r.isProblem() {
 		r.t.Fatalf("the reply is a problem: %s", r.Body)
 	}
-	if t := reflect.TypeFor[T](); t.Kind() == reflect.Struct && bind.IsParts(t) {
+	if bind.IsParts(reflect.TypeFor[T]()) {
 		return decodeParts[T](r)
 	}
 	return unmarshal[T](r)

@@ -6,9 +6,11 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 	urfave "github.com/urfave/cli/v3"
 
 	"github.com/praxis-go/praxis/app"
+	"github.com/praxis-go/praxis/auth"
 	"github.com/praxis-go/praxis/cli"
 	"github.com/praxis-go/praxis/internal/testkit"
 	"github.com/praxis-go/praxis/resource"
@@ -57,4 +59,20 @@ func TestExplainAndOpenAPITakeAVersion(t *testing.T) {
 	} {
 		assert.Contains(t, describeVersions(t, line), want, line)
 	}
+}
+
+func TestTheDocumentIsPrintedAsYAML(t *testing.T) {
+	want, err := app.YAML([]byte(execute(t, "openapi").out))
+	require.NoError(t, err)
+	assert.Equal(t, string(want), execute(t, "openapi --format yaml").out)
+	assert.ErrorContains(t, execute(t, "openapi --format xml").err, "has to be json or yaml")
+}
+
+func TestRoutesSaysWhoGetsIn(t *testing.T) {
+	var out strings.Builder
+	require.NoError(t, cli.Program{App: func(*urfave.Command, app.Config) (*app.App, error) {
+		a, _ := testkit.WithSchemes(testkit.Secured("a", auth.Require("key")), testkit.Secured("b", auth.Require("key"), auth.Anyone()), testkit.Secured("c", auth.Anyone()))
+		return a, nil
+	}}.Run(t.Context(), []string{"shop", "routes"}, &out, io.Discard))
+	assert.Regexp(t, `r.a +secured\n.*r.b +anyone, with optional credentials\n.*r.c +public\n`, out.String())
 }

@@ -115,3 +115,20 @@ func TestABadPathStopsTheBuild(t *testing.T) {
 		assert.ErrorContains(t, err, want)
 	}
 }
+
+func TestThePageLinksBelowThePublicPath(t *testing.T) {
+	a := app.New(app.Config{PublicURL: "https://shop.example/api"}).Install(openapi.New(openapi.Config{}))
+	page := string(apptest.New(t, a).Get("/docs").Body)
+	for _, link := range []string{`src="/api` + bundle + `"`, `data-document="/api/openapi.json"`, `data-root="/api/"`} {
+		assert.Contains(t, page, link)
+	}
+}
+
+func TestTheDocumentIsServedAsYAMLWhereThatIsAskedFor(t *testing.T) {
+	client := apptest.New(t, shop(openapi.Config{YAMLPath: "/openapi.yaml"}))
+	want, err := app.YAML(client.Get("/openapi.json").Body)
+	require.NoError(t, err)
+	reply := client.Get("/openapi.yaml")
+	assert.Equal(t, []string{"application/yaml", string(want)}, []string{reply.Header.Get("Content-Type"), string(reply.Body)})
+	assert.Equal(t, http.StatusNotFound, apptest.New(t, shop(openapi.Config{})).Get("/openapi.yaml").Status)
+}

@@ -25,7 +25,8 @@ type Publication struct {
 func (s *Set) Publish(prefix string, requests, replies []*Schema) *Publication {
 	p := &Publication{set: s, prefix: prefix, inReplies: s.reached(replies...), names: map[*definition]string{}}
 	used := slices.SortedFunc(maps.Keys(s.reached(slices.Concat(requests, replies)...)), func(a, b *definition) int {
-		return cmp.Or(cmp.Compare(a.rank(), b.rank()), cmp.Compare(a.number, b.number))
+		// A name that was given to a type wins over another type's Go name.
+		return cmp.Or(cmp.Compare(s.Names[b.t], s.Names[a.t]), cmp.Compare(a.rank(), b.rank()), cmp.Compare(a.number, b.number))
 	})
 	taken, owners := map[string]bool{}, map[string]*definition{}
 	for _, def := range used {

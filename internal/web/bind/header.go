@@ -90,10 +90,10 @@ func (h *OutputHeader) set(header http.Header, result reflect.Value, validate bo
 	}
 	switch {
 	case texts == nil:
-	case isList && h.key != "Set-Cookie":
-		header[h.key] = []string{strings.Join(texts, ", ")}
-	default:
+	case h.key == "Set-Cookie":
 		header[h.key] = append(header[h.key], texts...)
+	default:
+		header[h.key] = []string{strings.Join(texts, ", ")}
 	}
 	if validate {
 		return h.check(values, isList)

@@ -60,7 +60,7 @@ func IsParts(t reflect.Type) bool {
 		return false
 	}
 	sf, ok := t.FieldByName("Parts")
-	return ok && sf.Anonymous && sf.Type == parts
+	return ok && sf.Anonymous && (sf.Type == parts || sf.Type == reflect.PointerTo(parts))
 }
 
 type outputCompilation struct {
@@ -122,6 +122,8 @@ func (c *outputCompilation) collect(t reflect.Type, prefix []int) {
 			}
 		case sf.Anonymous && sf.Type.Kind() == reflect.Struct:
 			c.collect(sf.Type, f.Index)
+		case sf.Anonymous && sf.Type.Kind() == reflect.Pointer:
+			c.fail(f.Label, "a reply embeds a pointer to %s; embed the struct itself", sf.Type.Elem())
 		case sf.IsExported():
 			c.fail(f.Label, "is no part of a reply; tag it header or status, name it Payload, or unexport it")
 		}
