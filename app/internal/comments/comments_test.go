@@ -20,7 +20,7 @@ var source embed.FS
 
 // Book is for sale.
 //
-//nolint:unused // a directive is no part of the text
+//praxis:directive is no part of the text
 type Book struct {
 	// Title is on the cover,
 	// in two lines.
