@@ -4,6 +4,7 @@
 //	go run ./examples/events --origin http://localhost:3000
 //
 //	curl -N localhost:8080/messages
+//	curl -N localhost:8080/messages/latest
 //	curl localhost:8080/messages --json '{"text": "hello"}'
 package main
 
@@ -40,6 +41,7 @@ func newApp(config app.Config, origin string, b *board) *app.App {
 	return app.New(config).Include(policy).Mount(resource.New("messages", "/messages",
 		resource.POST("create", "", b.create).Status(http.StatusCreated),
 		resource.GET("follow", "", b.follow).With(resource.Produces("text/event-stream")),
+		resource.GET("latest", "/latest", b.latest),
 	))
 }
 
@@ -86,4 +88,24 @@ func send(stream *response.EventStream, news news) error {
 		}
 	}
 	return nil
+}
+
+// latest sends the newest message as JSON, and again whenever there is a newer one. Its events are typed,
+// so the contract has their schema.
+func (b *board) latest(*stage.Context, *struct{}) (response.Feed[Message], error) {
+	return response.EventsOf(func(ctx context.Context, s *response.Sender[Message]) error {
+		for {
+			news := b.since(0)
+			if n := len(news.messages); n > 0 {
+				if err := s.Send(news.messages[n-1]); err != nil {
+					return err
+				}
+			}
+			select {
+			case <-news.more:
+			case <-ctx.Done():
+				return ctx.Err()
+			}
+		}
+	}), nil
 }

@@ -104,6 +104,17 @@ func TestAClientResumesAfterItsLastEvent(t *testing.T) {
 	assert.Equal(t, http.StatusBadRequest, s.send(http.MethodGet, "", "Last-Event-ID", "soon").status)
 }
 
+func TestTheLatestMessageArrivesAsJSON(t *testing.T) {
+	s := start(t)
+	s.post("a", "b")
+	latest := s
+	latest.url += "/latest"
+	stream := latest.send(http.MethodGet, "")
+	expect(t, stream, `data: {"id":12,"text":"b"}`+"\n\n")
+	s.post("c")
+	expect(t, stream, `data: {"id":13,"text":"c"}`+"\n\n")
+}
+
 func TestOnlyTheAllowedOriginPassesCORS(t *testing.T) {
 	s := start(t)
 	const allowOrigin = "Access-Control-Allow-Origin"

@@ -34,7 +34,6 @@ func main() {
 
 func newApp(config app.Config, dir string, maxSize int64) *app.App {
 	s := &store{dir: dir}
-	location := resource.ReplyHeader(http.StatusCreated, resource.Header{Name: "Location", Description: "Where to download the file.", Required: true})
 	files := resource.New("files", "/files",
 		resource.POST("create", "", s.create).Status(http.StatusCreated),
 		resource.POST("stream", "/raw", s.stream).Status(http.StatusCreated),
@@ -43,7 +42,7 @@ func newApp(config app.Config, dir string, maxSize int64) *app.App {
 			resource.Reply[*response.Response](http.StatusPartialContent, "The range that was asked for."),
 			resource.Problem(http.StatusNotFound, "There is no such file."),
 		),
-	).With(resource.Limit(resource.Limits{Upload: maxSize}), location)
+	).With(resource.Limit(resource.Limits{Upload: maxSize}))
 	return app.New(config).Mount(files).OnStart(func(context.Context) error { return s.prepare() })
 }
 
@@ -55,9 +54,16 @@ type Form struct {
 	Year  int           `json:"year,omitempty" jsonschema:"minimum=1900,maximum=2200"`
 }
 
-func (s *store) create(c *stage.Context, in *struct{ Payload Form }) (Record, error) {
+// Stored is a whole reply: a header, and the body. The contract has both.
+type Stored struct {
+	response.Parts
+	Location string `header:"Location" jsonschema:"required,description=Where to download the file."`
+	Payload  Record
+}
+
+func (s *store) create(_ *stage.Context, in *struct{ Payload Form }) (Stored, error) {
 	form := in.Payload
-	return s.accept(c, Record{Name: form.File.Name(), Title: form.Title, Tags: form.Tags, Year: form.Year}, form.File.Reader())
+	return s.accept(Record{Name: form.File.Name(), Title: form.Title, Tags: form.Tags, Year: form.Year}, form.File.Reader())
 }
 
 // Stream leaves the body on the connection until the action reads it.
@@ -66,17 +72,16 @@ type Stream struct {
 	Payload io.Reader
 }
 
-func (s *store) stream(c *stage.Context, in *Stream) (Record, error) {
-	return s.accept(c, Record{Name: in.Name}, in.Payload)
+func (s *store) stream(_ *stage.Context, in *Stream) (Stored, error) {
+	return s.accept(Record{Name: in.Name}, in.Payload)
 }
 
-func (s *store) accept(c *stage.Context, record Record, content io.Reader) (Record, error) {
+func (s *store) accept(record Record, content io.Reader) (Stored, error) {
 	record, err := s.save(record, content)
 	if err != nil {
-		return Record{}, err // one from reading the body carries its 400, 408 or 413
+		return Stored{}, err // one from reading the body carries its 400, 408 or 413
 	}
-	c.Header().Set("Location", "/files/"+record.ID)
-	return record, nil
+	return Stored{Location: "/files/" + record.ID, Payload: record}, nil
 }
 
 // Download lets in only what an ID looks like, so it cannot name another path.
