@@ -1,7 +1,7 @@
 # make run      starts praxisd; ARGS='--inspect' passes flags
 # make test     runs the tests with the race detector; needs only Go and a C compiler
 # make lint     runs gofmt, go vet and golangci-lint on every module
-# make e2e      runs the end-to-end tests; needs redis-server, chromium and npm on the PATH
+# make e2e      runs the end-to-end tests; needs redis-server, PostgreSQL, nginx, chromium and npm
 # make fuzz     runs each fuzz target for FUZZ_TIME
 # make bench    compares with other frameworks; bench/Makefile has the options, and wrk and soak
 # make scale    measures how time and memory grow with the size of a body
