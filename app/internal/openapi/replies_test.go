@@ -161,6 +161,18 @@ func TestTwoRepliesForOneStatusAreBothPublishedAndAccepted(t *testing.T) {
 		"content":{"application/json":{"schema":{"anyOf":[{"$ref":"schemas/Note"},{"$ref":"schemas/Job"}]}}}}`})
 }
 
+func TestAClientIsToldToLeaveOutANullablePropertyThatItDoesNotSet(t *testing.T) {
+	type Patch struct {
+		Text   resource.Optional[string] `json:"text"`
+		Job    *Job                      `json:"job"`
+		Always *string                   `json:"always" jsonschema:"required"`
+		Plain  string                    `json:"plain,omitempty"`
+	}
+	published(t, testkit.Typed[testkit.Body[Patch], struct{}]("a")).Has(map[string]string{"components schemas Patch properties": `{
+		"text":{"type":["string","null"],"x-omitempty":true}, "job":{"anyOf":[{"$ref":"schemas/Job"},{"type":"null"}],"x-omitempty":true},
+		"always":{"type":["string","null"]}, "plain":{"type":"string"}}`})
+}
+
 func TestASuffixOnlyTellsTwoSchemasApart(t *testing.T) {
 	take := testkit.Typed[testkit.Body[Note], struct{}]
 	const schema = " post requestBody content application/json schema $ref"

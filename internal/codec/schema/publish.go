@@ -15,15 +15,15 @@ import (
 // Publication is the schemas of one document. A definition gets its public name here, where it is
 // known which others the document has.
 type Publication struct {
-	set       *Set
-	prefix    string
-	inReplies map[*definition]bool
-	names     map[*definition]string
+	set                   *Set
+	prefix                string
+	inRequests, inReplies map[*definition]bool
+	names                 map[*definition]string
 }
 
 // Publish names the definitions that requests and replies use. References will start with prefix.
 func (s *Set) Publish(prefix string, requests, replies []*Schema) *Publication {
-	p := &Publication{set: s, prefix: prefix, inReplies: s.reached(replies...), names: map[*definition]string{}}
+	p := &Publication{set: s, prefix: prefix, inRequests: s.reached(requests...), inReplies: s.reached(replies...), names: map[*definition]string{}}
 	used := slices.SortedFunc(maps.Keys(s.reached(slices.Concat(requests, replies)...)), func(a, b *definition) int {
 		// A name that was given to a type wins over another type's Go name.
 		return cmp.Or(cmp.Compare(s.Names[b.t], s.Names[a.t]), cmp.Compare(a.rank(), b.rank()), cmp.Compare(a.number, b.number))
@@ -70,8 +70,8 @@ func (d *definition) rank() int { return min(len(d.suffix()), 1) }
 func (p *Publication) Components() map[string]json.RawMessage {
 	components := map[string]json.RawMessage{}
 	for def, name := range p.names {
-		if components[name] = p.renamed(def.encoded); p.inReplies[def] && def.schema != nil && !def.standalone {
-			components[name] = p.JSON(def.schema, true)
+		if components[name] = p.renamed(def.encoded); def.schema != nil && !def.standalone {
+			components[name] = p.json(def.schema, p.inRequests[def], p.inReplies[def])
 		}
 	}
 	return components
@@ -79,8 +79,15 @@ func (p *Publication) Components() map[string]json.RawMessage {
 
 // JSON returns the JSON of s. What a reply uses is open, so that a new property breaks no client.
 func (p *Publication) JSON(s *Schema, isReply bool) json.RawMessage {
-	if isReply {
+	return p.json(s, !isReply, isReply)
+}
+
+func (p *Publication) json(s *Schema, inRequests, inReplies bool) json.RawMessage {
+	if inReplies {
 		s = p.set.opened(s)
+	}
+	if inRequests {
+		s = rewritten(s, omittingNil)
 	}
 	encoded, _ := json.Marshal(s) // Build has compiled the same JSON
 	return p.renamed(encoded)
@@ -108,30 +115,54 @@ func (p *Publication) renamed(encoded []byte) json.RawMessage {
 
 // opened returns s, or a copy in which the structs allow unknown properties.
 func (s *Set) opened(schema *Schema) *Schema {
-	if schema == nil {
+	return rewritten(schema, func(original, clone *Schema) bool {
+		if s.closed[original] {
+			clone.AdditionalProperties = nil
+		}
+		return s.closed[original]
+	})
+}
+
+// omittingNil marks the properties that may be both absent and null. Without the mark, a client from
+// oapi-codegen sends null for each one that is not set, so that a PATCH of one property clears the others.
+func omittingNil(_, clone *Schema) (changed bool) {
+	for name, property := range cloneProperties(clone).FromOldest() {
+		types, _ := property.Extras["type"].([]string)
+		isNullable := slices.Contains(types, "null") || slices.ContainsFunc(property.AnyOf, func(s *Schema) bool { return s.Type == "null" })
+		if isNullable && !slices.Contains(clone.Required, name) {
+			marked := *property
+			marked.Extras = map[string]any{"x-omitempty": true}
+			maps.Copy(marked.Extras, property.Extras)
+			clone.Properties.Set(name, &marked)
+			changed = true
+		}
+	}
+	return changed
+}
+
+// rewritten has edit change a clone of s, and of each schema inside it. It returns s if edit reports no change.
+func rewritten(s *Schema, edit func(original, clone *Schema) bool) *Schema {
+	if s == nil {
 		return nil
 	}
-	clone, changed := *schema, s.closed[schema]
-	open := func(inner *Schema) *Schema {
-		result := s.opened(inner)
+	clone, changed := *s, false
+	rewrite := func(inner *Schema) *Schema {
+		result := rewritten(inner, edit)
 		changed = changed || result != inner
 		return result
 	}
-	if clone.Items, clone.AdditionalProperties = open(clone.Items), open(clone.AdditionalProperties); s.closed[schema] {
-		clone.AdditionalProperties = nil
-	}
-	clone.AnyOf = slices.Clone(clone.AnyOf)
+	clone.Items, clone.AdditionalProperties, clone.AnyOf = rewrite(s.Items), rewrite(s.AdditionalProperties), slices.Clone(s.AnyOf)
 	for i, alternative := range clone.AnyOf {
-		clone.AnyOf[i] = open(alternative)
+		clone.AnyOf[i] = rewrite(alternative)
 	}
-	if schema.Properties != nil {
-		clone.Properties = cloneProperties(schema)
-		for name, property := range schema.Properties.FromOldest() {
-			clone.Properties.Set(name, open(property))
+	if s.Properties != nil {
+		clone.Properties = cloneProperties(s)
+		for name, property := range s.Properties.FromOldest() {
+			clone.Properties.Set(name, rewrite(property))
 		}
 	}
-	if !changed {
-		return schema
+	if !edit(s, &clone) && !changed {
+		return s
 	}
 	return &clone
 }

@@ -93,7 +93,7 @@ func (h *OutputHeader) set(header http.Header, result reflect.Value, validate bo
 	case h.key == "Set-Cookie":
 		header[h.key] = append(header[h.key], texts...)
 	default:
-		header[h.key] = []string{strings.Join(texts, ", ")}
+		header[h.key] = []string{strings.Join(texts, ",")} // generated clients would keep a space
 	}
 	if validate {
 		return h.check(values, isList)

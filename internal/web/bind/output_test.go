@@ -77,7 +77,7 @@ func TestEachKindOfHeaderIsSentAndReadBack(t *testing.T) {
 	assert.Equal(t, http.Header{
 		"X-Total": {"7"}, "X-Text": {"a, b"}, "X-Int": {"-3"}, "X-Float": {"0.1"}, "X-Bool": {"true"}, "X-Pointer": {"0"}, "X-Optional": {"4"},
 		"Last-Modified": {"Fri, 02 Jan 2026 03:04:05 GMT"}, "X-Wait": {"1m30s"}, "X-Addr": {"192.0.2.7"},
-		"Content-Location": {"https://shop.example/a%20b"}, "X-Bytes": {"AQID"}, "X-List": {"1, 2"}, "Set-Cookie": sent.Cookies,
+		"Content-Location": {"https://shop.example/a%20b"}, "X-Bytes": {"AQID"}, "X-List": {"1,2"}, "Set-Cookie": sent.Cookies,
 	}, reply.Header)
 	assert.Equal(t, sent, apptest.Decode[everyHeader](reply))
 }
