@@ -39,7 +39,7 @@ func TestAGeneratedTypeScriptClientCreatesAnOrder(t *testing.T) {
 	newContract(t, base, "X-Tenant", "acme", "X-API-Key", contractKey).keeps(contractCall{target: "/orders/1", want: http.StatusOK})
 
 	// The types of the richer app have to compile too.
-	generate(contractGallery(t))
+	generate(contractServe(t, galleryApp()))
 	require.NoError(t, os.Remove(filepath.Join(dir, "main.ts")))
 	run("npm", "run", "compile")
 }

@@ -4,13 +4,10 @@ import (
 	"io"
 	"log/slog"
 	"net/http"
-	"net/http/httptest"
 	"net/netip"
 	"strings"
 	"testing"
 	"time"
-
-	"github.com/stretchr/testify/require"
 
 	"github.com/praxis-go/praxis/app"
 	"github.com/praxis-go/praxis/auth"
@@ -132,16 +129,6 @@ func galleryApp() *app.App {
 		)
 }
 
-// contractGallery serves the gallery, and returns its URL.
-func contractGallery(t *testing.T) string {
-	t.Helper()
-	handler, err := galleryApp().Build()
-	require.NoError(t, err)
-	server := httptest.NewServer(handler)
-	t.Cleanup(server.Close)
-	return server.URL
-}
-
 func TestARicherAppKeepsItsContract(t *testing.T) {
 	form := []string{"Content-Type", "application/x-www-form-urlencoded"}
 	multipart := []string{"Content-Type", "multipart/form-data; boundary=cut"}
@@ -150,7 +137,7 @@ func TestARicherAppKeepsItsContract(t *testing.T) {
 	}
 	const photo, end = "--cut\r\nContent-Disposition: form-data; name=\"photo\"; filename=\"a.png\"\r\nContent-Type: image/png\r\n\r\npixels\r\n", "--cut--\r\n"
 
-	c := newContract(t, contractGallery(t))
+	c := newContract(t, contractServe(t, galleryApp()))
 	c.keeps([]contractCall{
 		{target: "/albums", want: 200},
 		{
