@@ -6,9 +6,11 @@ import (
 	"log"
 	"net/http"
 	"net/http/httptest"
+	"regexp"
 
 	"github.com/praxis-go/praxis/app"
 	"github.com/praxis-go/praxis/auth"
+	"github.com/praxis-go/praxis/internal/testkit"
 	"github.com/praxis-go/praxis/resource"
 	"github.com/praxis-go/praxis/stage"
 )
@@ -102,4 +104,25 @@ func ExampleSubject_Can() {
 	// orders:delete:7 false
 	// orders false
 	// reports:sales:print true
+}
+
+func ExampleScheme_OAuth2() {
+	verify := func(*stage.Context, string) (*auth.Subject, error) { return nil, auth.ErrInvalid }
+	a := app.New(app.Config{}).Mount(resource.New("orders", "/orders", resource.GET("list", "", testkit.OK)))
+	a.Scheme(
+		auth.Token("legacy", "Token", verify),
+		auth.Bearer("staff", verify).OpenIDConnect("https://id.example/.well-known/openid-configuration"),
+		auth.Bearer("partner", verify).OAuth2(auth.Flows{ClientCredentials: &auth.Flow{
+			TokenURL: "https://id.example/token",
+			Scopes:   map[string]string{"orders:read": "Read orders."},
+		}}),
+	)
+	a.With(resource.Secure(auth.Require("legacy"), auth.Require("staff"), auth.Require("partner").Scopes("orders:read")))
+
+	document, err := a.OpenAPI()
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(regexp.MustCompile(`"(apiKey|oauth2|openIdConnect)"`).FindAllString(string(document), -1))
+	// Output: ["apiKey" "oauth2" "openIdConnect"]
 }
