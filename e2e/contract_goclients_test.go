@@ -65,7 +65,7 @@ func TestGeneratedGoClientsDriveEveryOperation(t *testing.T) {
 	drive := func(t *testing.T, tests string, env ...string) {
 		t.Helper()
 		cmd := exec.CommandContext(t.Context(), filepath.Join(dir, "drivers"), "-test.run", tests, "-test.timeout", "2m")
-		cmd.Env = append(env, "KEY="+contractKey)
+		cmd.Env = append([]string{"KEY=" + contractKey}, env...)
 		output, err := cmd.CombinedOutput()
 		assert.NoError(t, err, "%s", output)
 	}
