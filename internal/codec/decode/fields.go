@@ -138,7 +138,7 @@ func (c *Compiler) fillStruct(n *Node, src source, flat []*schema.Compiled) {
 		if f.Tag.Has("readOnly") && !isReadOnly {
 			c.Schemas.Warn(f.Label, "is bound though it is readOnly, since the payload's schema replaces the tags; say readOnly there too")
 		}
-		if c.Replaced && !own.node.secret && (f.Tag.Has("writeOnly") || slices.Contains(f.Tag.Values("format"), "password")) {
+		if c.Replaced && !own.node.secret && f.Tag.IsSecret() {
 			c.Schemas.Warn(f.Label, "may be repeated in an error, since the payload's schema replaces the tags; say writeOnly there too")
 		}
 	}

@@ -174,6 +174,10 @@ func (n *Node) setKinds(flat []*schema.Compiled) {
 	for _, s := range flat {
 		kinds, whole := rule.Types(s.Types)
 		n.kinds, n.whole = n.kinds&kinds, n.whole || whole
+		if n.kind == gotype.Any || n.kind == gotype.Custom { // only these tell what a parameter's text stands for
+			n.narrow(s.OneOf)
+			n.narrow(s.AnyOf)
+		}
 	}
 	switch n.expected = rule.Expect(n.kinds, n.whole); {
 	case n.quoted:
@@ -184,4 +188,16 @@ func (n *Node) setKinds(flat []*schema.Compiled) {
 	case n.kind == gotype.Duration:
 		n.expected.Detail = rule.Format(schema.DurationFormat).Detail
 	}
+}
+
+// narrow keeps the kinds that the type keyword of one of the alternatives allows.
+func (n *Node) narrow(alternatives []*schema.Compiled) {
+	var names []string
+	for _, s := range alternatives {
+		if names = append(names, s.Types...); s.Types == nil {
+			return
+		}
+	}
+	kinds, whole := rule.Types(names)
+	n.kinds, n.whole = n.kinds&kinds, n.whole || whole
 }

@@ -24,6 +24,7 @@ type ownRules struct {
 	isRaw       bool // it is json.RawMessage, and computes nothing
 	isBig       bool // it computes with math/big, so its text is bounded as a number is
 	takesText   bool // it has UnmarshalText
+	hasSecret   bool // in a field, which its method's error may repeat
 	// number holds a string that spells a number to the keywords about numbers, as a decimal type needs.
 	number rule.Number
 	loose  *looseRules
@@ -38,12 +39,25 @@ func (c *Compiler) ownRules(n *Node, flat []*schema.Compiled) ownRules {
 	case gotype.Text, gotype.Custom:
 		return ownRules{
 			isRaw: n.typ == reflect.TypeFor[json.RawMessage](), isBig: gotype.IsBigNumber(n.typ),
-			takesText: reflect.PointerTo(n.typ).Implements(textUnmarshaler), number: rule.NewNumber(c.Schemas, flat...),
-			loose: c.looseRules(n.typ),
+			takesText: reflect.PointerTo(n.typ).Implements(textUnmarshaler), number: rule.NewNumber(c.Schemas, withoutLists(flat)...),
+			loose: c.looseRules(n.typ), hasSecret: gotype.Reaches(n.typ, hasSecretField),
 		}
 	default:
 		return ownRules{}
 	}
+}
+
+// withoutLists leaves out const and enum, which hold a string to the strings that they list.
+func withoutLists(flat []*schema.Compiled) []*schema.Compiled {
+	return gather(flat, func(s *schema.Compiled) *schema.Compiled {
+		clone := *s
+		clone.Constant, clone.Enum = nil, nil
+		return &clone
+	})
+}
+
+func hasSecretField(t reflect.Type) bool {
+	return t.Kind() == reflect.Struct && slices.ContainsFunc(gotype.Fields(t), func(f gotype.Field) bool { return f.Tag.IsSecret() })
 }
 
 func (d *Decoder) custom(n *Node, p address, i int, kind scan.Kind) int {
@@ -68,7 +82,7 @@ func (d *Decoder) custom(n *Node, p address, i int, kind scan.Kind) int {
 	} else if !d.Halted {
 		target, _ := reflect.TypeAssert[json.Unmarshaler](p.pointer(n.typ))
 		err := target.UnmarshalJSON(raw)
-		if d.parsed(err, i); err == nil && n.own.loose != nil {
+		if d.parsed(n, err, i); err == nil && n.own.loose != nil {
 			d.settleInside(n.inside(), p, k, i)
 		}
 	}
@@ -87,12 +101,12 @@ func (d *Decoder) vet(n *Node, k int) bool {
 func (d *Decoder) byText(n *Node, p address, text string, i, end int) {
 	if gotype.IsURL(n.typ) {
 		parsed, err := url.Parse(d.keep(text, end))
-		if d.parsed(errors.Unwrap(err), i); err == nil {
+		if d.parsed(n, errors.Unwrap(err), i); err == nil {
 			*at[url.URL](p) = *parsed
 		}
 	} else if d.admits(n, text, i) {
 		target, _ := reflect.TypeAssert[encoding.TextUnmarshaler](p.pointer(n.typ))
-		d.parsed(target.UnmarshalText(d.keepBytes(text, end)), i)
+		d.parsed(n, target.UnmarshalText(d.keepBytes(text, end)), i)
 	}
 }
 
@@ -129,10 +143,10 @@ func isUnbounded(text string) bool {
 }
 
 // parsed reports the error of a type's own method, whose words may repeat the value.
-func (d *Decoder) parsed(err error, i int) {
+func (d *Decoder) parsed(n *Node, err error, i int) {
 	switch {
 	case err == nil:
-	case d.Secrets > 0:
+	case d.Secrets > 0 || n.own.hasSecret:
 		d.refuse(i, rule.Fault{Rule: "format", Detail: "is not valid"})
 	default:
 		d.refuse(i, rule.Fault{Rule: "format", Detail: "is not valid: " + d.Cut(err.Error())})

@@ -140,6 +140,11 @@ func (t Tag) Has(name string) bool { return slices.Contains(t.Keywords, Keyword{
 // Denies reports whether a flag is set to false.
 func (t Tag) Denies(name string) bool { return slices.Contains(t.Keywords, Keyword{name, "false"}) }
 
+// IsSecret reports whether no error may repeat the field's value.
+func (t Tag) IsSecret() bool {
+	return t.Has("writeOnly") || slices.Contains(t.Values("format"), "password")
+}
+
 // IsRule reports whether the keyword bears on what a request may hold, or what is bound from it.
 func (k Keyword) IsRule() bool {
 	return !slices.Contains([]string{"title", "description", "example", "deprecated", "writeOnly"}, k.Name) && !strings.HasPrefix(k.Name, "x-") &&

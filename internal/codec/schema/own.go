@@ -57,8 +57,11 @@ func byMethod(t reflect.Type) *Schema {
 // from one of them.
 func withEmbedded(t reflect.Type) reflect.Value {
 	p := reflect.New(t)
-	for i := 0; t.Kind() == reflect.Struct && i < t.NumField(); i++ {
-		if field := p.Elem().Field(i); t.Field(i).Anonymous && field.Kind() == reflect.Pointer && field.CanSet() {
+	if t.Kind() != reflect.Struct || p.NumMethod() == 0 {
+		return p
+	}
+	for _, sf := range reflect.VisibleFields(t) { // an embedded struct comes before its own fields
+		if field, _ := p.Elem().FieldByIndexErr(sf.Index); sf.Anonymous && field.Kind() == reflect.Pointer && field.CanSet() {
 			field.Set(reflect.New(field.Type().Elem()))
 		}
 	}
@@ -98,12 +101,16 @@ func (s *Set) IsLoose(t reflect.Type) bool {
 // beside returns the fields that the struct t has beside an embedded one whose JSONSchema it has taken
 // over, and which that knows nothing of.
 func beside(t reflect.Type, own *Schema) []gotype.Field {
-	for i := 0; t.Kind() == reflect.Struct && i < t.NumField(); i++ {
-		if sf := t.Field(i); sf.Anonymous && reflect.DeepEqual(byMethod(gotype.Unwrap(sf.Type)), own) {
-			return slices.DeleteFunc(gotype.Fields(t), func(f gotype.Field) bool { return f.Index[0] == i })
+	if t.Kind() != reflect.Struct {
+		return nil
+	}
+	var author []int // the way to the innermost struct that has the schema
+	for _, sf := range reflect.VisibleFields(t) {
+		if sf.Anonymous && len(sf.Index) > len(author) && reflect.DeepEqual(byMethod(gotype.Unwrap(sf.Type)), own) {
+			author = sf.Index
 		}
 	}
-	return nil
+	return slices.DeleteFunc(gotype.Fields(t), func(f gotype.Field) bool { return slices.Equal(f.Index[:min(len(f.Index), len(author))], author) })
 }
 
 // described returns the schema that t has by a method, or nil.
