@@ -103,6 +103,10 @@ func TestGoogleUUID(t *testing.T) {
 	assert.Contains(t, m.contract, `"format":"uuid"`)
 	assert.JSONEq(t, with(`{"owner":"@","others":["@"],"counts":{"@":1}}`), m.post(with("/@?with=@"), with(`{"counts":{"@":1}}`)))
 	assert.JSONEq(t, with(`{"owner":"@","others":["@"]}`), m.post("/"+strings.ReplaceAll(someUUID, "-", ""), with("others=urn:uuid:@")), "its own spellings")
+	strict := mirrorOf[struct {
+		ID uuid.UUID `jsonschema:"format=uuid"`
+	}](t)
+	assert.Equal(t, "/ID format", strict.post("/", with(`{"ID":"urn:uuid:@"}`)))
 	assert.Equal(t, "id format, with format", m.post("/7?with=x", "{}"))
 	assert.Equal(t, "/owner type, /others uniqueItems, /counts/x propertyNames", m.post(with("/@"), with(`{"owner":7,"others":["@","@"],"counts":{"x":1}}`)))
 }

@@ -319,7 +319,12 @@ func TestNoErrorRepeatsASecret(t *testing.T) {
 	type inner struct {
 		Word string `json:"word" jsonschema:"enum=a"`
 	}
+	type either struct {
+		Word string `json:"word" jsonschema:"oneof_required=a,format=password,pattern=^a"`
+		Code int    `json:"code" jsonschema:"oneof_required=b,writeOnly,maximum=9"`
+	}
 	type account struct {
+		Either   *either           `json:"either"`
 		Written  string            `json:"written,omitempty" jsonschema:"writeOnly,pattern=^a"`
 		Password *string           `json:"password" jsonschema:"format=password,pattern=^a"`
 		Number   int               `json:"number,omitempty" jsonschema:"writeOnly,maximum=9"`
@@ -348,7 +353,7 @@ func TestNoErrorRepeatsASecret(t *testing.T) {
 	for _, body := range []string{
 		`{"written":"@"}`, `{"written":@}`, `{"password":"@"}`, `{"password":@}`, `{"number":@}`, `{"number":"@"}`, `{"number":@.5}`, `{"quoted":"x@"}`,
 		`{"list":["@"]}`, `{"list":"@"}`, `{"map":{"a":"@"}}`, `{"inner":{"word":"@"}}`, `{"any":"@"}`, `{"pin":"@"}`, `{"amount":"@"}`, `{"amount":"x@"}`,
-		`{"login":{"password":"@"}}`, `{"login":{"PASSWORD":@}}`, `{"written":"@\q"}`, `{"written":x@}`,
+		`{"either":{"word":"@"}}`, `{"either":{"code":@}}`, `{"login":{"password":"@"}}`, `{"login":{"PASSWORD":@}}`, `{"written":"@\q"}`, `{"written":x@}`,
 	} {
 		requests = append(requests, testkit.Post("/", strings.ReplaceAll(body, "@", secret)))
 	}

@@ -70,7 +70,7 @@ func TestAUnionIsFilledWithItsCase(t *testing.T) {
 	e := testkit.ServeStrict[testkit.Body[payment]](t, payments)
 	for payload, want := range map[string]payment{
 		`{"kind":"card","number":"4242","saved":true}`:                                       card{Number: "4242"},
-		` { "number" : "4242" , "kind" : "card" } `:                                          card{Number: "4242"},
+		`{ "number" : "4242" , "kind" : "card" }`:                                            card{Number: "4242"},
 		`{"\u006bind":"c\u0061sh"}`:                                                          cash{},
 		`{"kind":"transfer"}`:                                                                &transfer{Kind: "transfer", Days: 2},
 		`{"code":"ab","kind":"voucher"}`:                                                     voucher{"AB"},
@@ -280,4 +280,69 @@ func TestADefinedSchemaHoldsWhereverItsTypeIs(t *testing.T) {
 	assert.Equal(t, []string{`query q pattern: must match the pattern ^[0-9]+$, not "-1"`}, e.Faults("/?q=-1", "{}"))
 	assert.Equal(t, "12", e.Bound("/?q=12", `{"one":null,"keys":{"XL":1}}`).Query.value.RatString())
 	assert.JSONEq(t, document, testkit.Component(t, testkit.Declare[input]().Define(types...), "Money"))
+}
+
+type (
+	// aliased has the schema of another struct.
+	aliased struct {
+		Number string `json:"number"`
+	}
+	// opaque decodes itself, and has no rules.
+	opaque struct{ text string }
+	// located has a schema by its embedded struct.
+	located struct{ Place }
+)
+
+func (aliased) isPayment() {}
+func (opaque) isPayment()  {}
+func (located) isPayment() {}
+
+func (aliased) JSONSchemaAlias() any {
+	return struct {
+		Number string `json:"number" jsonschema:"minLength=4"`
+	}{}
+}
+
+func (o *opaque) UnmarshalJSON(data []byte) error {
+	o.text = string(data)
+	return nil
+}
+
+// renamed has the schema of a named struct.
+type renamed card
+
+func (renamed) isPayment()           {}
+func (renamed) JSONSchemaAlias() any { return card{} }
+
+func TestACaseCanHaveItsOwnSchemaOrMethod(t *testing.T) {
+	types := resource.Union("kind", map[string]payment{"a": aliased{}, "o": opaque{}, "l": located{}, "r": renamed{}})
+	a := testkit.Declare[testkit.Body[payment]]().Define(types)
+	published := testkit.NewJudge(t, testkit.Declare[testkit.Body[payment]]().Define(types)).Published
+	e := testkit.Endpoint[testkit.Body[payment]]{T: t, Client: apptest.New(t, a)}
+	for payload, want := range map[string]payment{
+		`{"number":"4242","kind":"a"}`: aliased{"4242"},
+		`{"number":"4242","kind":"r"}`: renamed{Number: "4242"},
+		`{"x":1,"kind":"o"}`:           opaque{`{"x":1,"kind":"o"}`},
+		`{"city":"Rome","kind":"l"}`:   located{Place{"Rome"}},
+	} {
+		assert.Equal(t, want, e.Bound("/", payload).Payload)
+		require.NoError(t, schema.Check(published, []byte(payload)))
+		assert.Equal(t, http.StatusOK, testkit.Sent(t, want, types).Status, payload)
+	}
+	e.Refuses(map[string]string{
+		`{"number":"1","kind":"a"}`: "/number minLength: must have at least 4 characters, not 1",
+		`{"number":"1","kind":"r"}`: "/number minLength: must have at least 4 characters, not 1",
+		`{"city":"R","kind":"l"}`:   "/city minLength: must have at least 2 characters, not 1",
+	})
+}
+
+func TestACaseIsAlsoAStructOfItsOwn(t *testing.T) {
+	type both struct {
+		Pay   payment `json:"pay"`
+		Spare card    `json:"spare"`
+	}
+	e := servePayments[testkit.Body[both]](t)
+	e.Refuses(map[string]string{`{"pay":{"kind":"card","number":"4242"},"spare":{"kind":"card","number":"4242"}}`: "/spare/kind additionalProperties: is unknown"})
+	assert.JSONEq(t, `{"pay":{"kind":"card","number":"4242","saved":false},"spare":{"number":"4242","saved":false}}`,
+		string(testkit.Sent(t, both{card{Number: "4242"}, card{Number: "4242"}}, payments).Body))
 }

@@ -120,6 +120,7 @@ func (r *reflection) define(def *definition, label string) ([]byte, error) {
 	}
 	def.schema = r.body(def.t, label, v)
 	if def.v.tagging.name != "" {
+		def.schema = r.speltOut(def.schema, label, v)
 		def.v.tagging.addTo(def.schema)
 	}
 	if r.Comment != nil && def.schema.Description == "" {

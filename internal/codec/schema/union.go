@@ -2,6 +2,7 @@ package schema
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/praxis-go/praxis/internal/codec/gotype"
 )
@@ -20,6 +21,18 @@ func (r *reflection) union(u *gotype.Union, label string, v Variant) *Schema {
 		s.OneOf, mapping[c.Name] = append(s.OneOf, ref), ref.Ref
 	}
 	setExtra(s, "discriminator", map[string]any{"propertyName": u.Property, "mapping": mapping})
+	return s
+}
+
+// speltOut follows the aliases of a case, since the struct that one refers to has no place for the property.
+func (r *reflection) speltOut(s *Schema, label string, v Variant) *Schema {
+	for range len(r.byKey) { // they may go in a circle
+		def := r.byKey[strings.TrimPrefix(s.Ref, DefsPrefix)]
+		if def == nil || def.schema == nil {
+			break
+		}
+		s = r.body(def.t, label, v)
+	}
 	return s
 }
 

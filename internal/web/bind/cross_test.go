@@ -327,12 +327,12 @@ func (c cell) holds(t *testing.T) bool {
 		}
 		return ""
 	}
-	switch body := send(c.value(c.good), http.StatusOK); {
-	case name == "writeOnly":
+	switch body := send(c.value(c.good), http.StatusOK); name {
+	case "writeOnly":
 		assert.NotContains(t, body, "hunter2")
-	case name == "readOnly":
+	case "readOnly":
 		assert.True(t, bound.IsZero(), "it is not bound")
-	case name == "default":
+	case "default":
 		assert.False(t, bound.IsValid() && bound.IsZero(), "the default is bound")
 	default:
 		send(c.value(c.bad), http.StatusBadRequest)
