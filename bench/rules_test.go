@@ -70,7 +70,8 @@ func assertBothRefuse(t *testing.T, praxis, ogen http.Handler, w workload.Worklo
 	if assert.Equal(t, http.StatusBadRequest, reply.Code, "praxis: %s at %s", rule, at) {
 		found := slices.ContainsFunc(parse[response.ProblemDetails](t, reply.Body.Bytes()).Errors, func(e response.FieldError) bool {
 			// A type that parses itself, such as uuid.UUID, has no rule named format.
-			return e.At == at && (e.Rule == rule || rule == "format")
+			// A union's property has one error for any wrong value, which lists the cases.
+			return e.At == at && (e.Rule == rule || rule == "format" || rule == "type" && e.Rule == "enum" && strings.HasSuffix(at, "/type"))
 		})
 		assert.True(t, found, "praxis: %s at %s: %.300s", rule, at, reply.Body)
 	}

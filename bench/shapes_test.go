@@ -153,7 +153,7 @@ func TestTheWebhookIsHeldToItsSchema(t *testing.T) {
 		{`"draft":false`, `"draft":0`},
 		{`"merged_by":null`, `"merged_by":{}`},
 		{`"clone_url":"https:`, `"clone_url":"`},
-		{`{id}`, `{id`},
+		{`{/id}`, `{/id`},
 		{`"pushed_at":"2026-03`, `"pushed_at":"2026-13`},
 		{`@example.com`, ``},
 		{`"delivery":"`, `"delivery":"0`},

@@ -22,7 +22,7 @@ var (
 	address    = formatted("email", email(0))
 	identifier = formatted("uuid", id(0))
 	link       = formatted("uri", "https://api.example.com/harbour/report-exporter/NAME")
-	template   = formatted("uri-template", "https://api.example.com/harbour/report-exporter/NAME/{id}")
+	template   = formatted("uri-template", "https://api.example.com/harbour/report-exporter/NAME{/id}")
 )
 
 func formatted(format, value string) part {

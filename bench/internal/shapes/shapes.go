@@ -24,7 +24,10 @@ import (
 
 // All returns the shapes that are measured beside ogen.
 func All() []Shape {
-	return []Shape{signupShape(), paymentShape(), ticketShape(), metricsShape(), catalogueShape(), calendarShape(), chatShape()}
+	return []Shape{
+		signupShape(), paymentShape(), ticketShape(), metricsShape(), catalogueShape(), calendarShape(), chatShape(),
+		pageShape(), routeShape(), logsShape(),
+	}
 }
 
 // Shape is one kind of payload.
