@@ -22,7 +22,7 @@ import (
 var ogenSays = map[string]string{
 	"type": "unexpected|invalid", "required": "field required|detect sum type", "additionalProperties": "unexpected field",
 	"minLength": "less than minimum", "maxLength": "greater than maximum", "pattern": "no regex match",
-	"format": "no @|invalid UUID|parsing time", "enum": "invalid value|unknown type",
+	"format": "no @|invalid UUID|parsing time|base64", "enum": "invalid value|unknown type",
 	"minimum": "less than", "exclusiveMinimum": "less than", "maximum": "greater than",
 	"minItems": "less than minimum", "maxItems": "greater than maximum", "uniqueItems": "duplicate element",
 	"maxProperties": "greater than maximum",
@@ -217,7 +217,7 @@ func breakRule(rule string, argument, value any) any {
 		return slices.Repeat(value.([]any)[:1], 2)
 	case rule == "maxProperties":
 		return widened(value.(map[string]any), n+1)
-	case slices.Contains([]string{"format", "exclusiveMinimum", "nullable", "title", "description"}, rule):
+	case slices.Contains([]string{"format", "contentEncoding", "exclusiveMinimum", "nullable", "title", "description"}, rule):
 		return nil
 	}
 	panic("breakRule does not know the keyword " + rule)
