@@ -9,7 +9,6 @@ import (
 	"github.com/praxis-go/praxis/app"
 	"github.com/praxis-go/praxis/apptest"
 	"github.com/praxis-go/praxis/resource"
-	"github.com/praxis-go/praxis/stage"
 )
 
 // Strict returns an app with one action, for which a warning is a mistake.
@@ -24,16 +23,11 @@ func ServeStrict[In any](t *testing.T, types ...resource.Type) Endpoint[In] {
 	return Endpoint[In]{T: t, Client: apptest.New(t, Strict(resource.POST("a", "", ignoring[In]), types...))}
 }
 
-// Returning returns the action GET /, whose result is value.
-func Returning[Out any](value Out) *resource.Action {
-	return resource.GET("a", "", func(*stage.Context, *struct{}) (Out, error) { return value, nil })
-}
-
 // Sent returns the reply of an action whose result is value.
 func Sent[Out any](t *testing.T, value Out, types ...resource.Type) *apptest.Reply {
 	t.Helper()
-	a, _ := App(app.Config{ValidateResponses: true}, Returning(value))
-	return apptest.New(t, a.Define(types...)).Get("/")
+	a, _ := App(app.Config{ValidateResponses: true}, Returning("a", value))
+	return apptest.New(t, a.Define(types...)).Get("/a")
 }
 
 // Component returns the JSON of a schema in the contract of a.

@@ -85,10 +85,10 @@ func TestARuleThatCannotBeEnforcedIsAWarning(t *testing.T) {
 		"owned.Password: may be repeated in an error":                                  replaced(`{"type":"object"}`),
 		"described.Age: its minimum is not enforced":                                   taking[described](),
 		"level is not enforced on a map's keys":                                        taking[map[level]int](),
-		"has a writeOnly field, but its MarshalText decides":                           testkit.Returning(spelt{}),
+		"has a writeOnly field, but its MarshalText decides":                           testkit.Returning("a", spelt{}),
 		"the contract has it as any value; give it a schema with resource.Schema":      taking[maybe[int]](),
 		"sql.NullString is an object of its Go fields":                                 taking[sql.NullString](),
-		"sql.Null[int] is an object of its Go fields":                                  testkit.Returning([]sql.Null[int]{}),
+		"sql.Null[int] is an object of its Go fields":                                  testkit.Returning("a", []sql.Null[int]{}),
 	} {
 		a, log := testkit.App(app.Config{}, action)
 		assert.Contains(t, warnings(t, a, log), want)
@@ -132,7 +132,7 @@ func TestOddTypesNeitherPanicNorHang(t *testing.T) {
 	type query struct {
 		P endless `query:"p"`
 	}
-	for _, action := range []*resource.Action{taking[endless](), taking[[]struct{ P endless }](), testkit.Typed[query, struct{}]("a"), testkit.Returning[endless](nil)} {
+	for _, action := range []*resource.Action{taking[endless](), taking[[]struct{ P endless }](), testkit.Typed[query, struct{}]("a"), testkit.Returning[endless]("a", nil)} {
 		a, _ := testkit.App(app.Config{}, action)
 		_, err := a.Build()
 		assert.Regexp(t, `\.go:\d+: r\.a: .*endless cannot be`, err)

@@ -211,8 +211,8 @@ func TestAUnionIsSentWithItsProperty(t *testing.T) {
 
 func TestAValueThatIsNoCaseIsA500(t *testing.T) {
 	for _, value := range []payment{nil, stamped{}, (*transfer)(nil), split{[]payment{nil}}, split{[]payment{stamped{}}}} {
-		a, log := testkit.App(app.Config{}, testkit.Returning(value))
-		assert.Equal(t, http.StatusInternalServerError, apptest.New(t, a.Define(payments)).Get("/").Status, "%#v", value)
+		a, log := testkit.App(app.Config{}, testkit.Returning("a", value))
+		assert.Equal(t, http.StatusInternalServerError, apptest.New(t, a.Define(payments)).Get("/a").Status, "%#v", value)
 		assert.Contains(t, log.String(), "no case of", "%#v", value)
 	}
 }

@@ -72,7 +72,7 @@ func TestAnEnumIsOfTheTextThatItsTypeSends(t *testing.T) {
 	}
 	value := forecast{1, []weather{0}}
 	assert.JSONEq(t, `{"today":"wet","later":["dry"]}`, string(testkit.Sent(t, value).Body))
-	assert.Regexp(t, `"enum": ?\[\s*"dry",\s*"wet"`, testkit.Component(t, testkit.Strict(testkit.Returning(value)), "Forecast"))
+	assert.Regexp(t, `"enum": ?\[\s*"dry",\s*"wet"`, testkit.Component(t, testkit.Strict(testkit.Returning("a", value)), "Forecast"))
 }
 
 func TestWhatCannotBeNullIsLeftOut(t *testing.T) {
