@@ -20,7 +20,7 @@ SOAK_TIME ?= 2m
 
 # Each level gets parentheses, since go test splits a pattern at a bare |.
 LEVEL := )/(
-PATTERN := /(${subst /,${LEVEL},${value FILTER}})
+PATTERN := ^Benchmark$$/(${subst /,${LEVEL},${value FILTER}})
 GENERATED := internal/ogenapi/oas/oas_server_gen.go
 SHAPES := $(patsubst internal/shapes/%.yaml,internal/shapes/oas/%/oas_server_gen.go,$(wildcard internal/shapes/*.yaml))
 OGEN := go tool ogen -config ogen.yml -loglevel warn -clean -package oas
