@@ -25,13 +25,20 @@ func downloadOwnPayload(c *client) error {
 	return c.upload("/transfers/mirror", payload, false, payload)
 }
 
+// drainTime is how long the server waits for the rest of a payload.
+const drainTime = 250 * time.Millisecond
+
 // leavePayloadUnread sends a second request, since the connection has to be closed or fit for one.
 func leavePayloadUnread(c *client) error {
 	payload := c.payload()
 	first := c.cut(payload)
 	target := []string{"take", "pass"}[c.random.IntN(2)]
+	start := time.Now()
 	if err := c.upload(fmt.Sprintf("/transfers/%s?first=%d", target, len(first)), payload, false, first); err != nil {
 		return err
+	}
+	if time.Since(start) >= drainTime { // the server may have given up on the rest, too late to say so
+		c.hangUp()
 	}
 	if _, err := c.exchange("/samples/order", nil, http.StatusOK); err != nil {
 		return fmt.Errorf("the next request: %w", err)

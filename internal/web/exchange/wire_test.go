@@ -42,6 +42,24 @@ func readReply(t *testing.T, from *bufio.Reader) string {
 	return fmt.Sprint(got.StatusCode, " ", string(body))
 }
 
+func TestABodyThatMayBeTooLongToDrainIsToldOfTheClose(t *testing.T) {
+	for framing, isClosed := range map[string]bool{
+		"Content-Length: 2\r\n\r\nab":              false,
+		"Content-Length: 300000\r\n\r\nab":         true,
+		"Transfer-Encoding: chunked\r\n\r\n1\r\na": true,
+	} {
+		a, _ := testkit.App(app.Config{}, streaming(func(*stage.Context, io.Reader) (*response.Response, error) {
+			return response.Download("a", strings.NewReader("done")), nil
+		}))
+		conn := testkit.Listen(t, a)
+		fmt.Fprint(conn, "POST / HTTP/1.1\r\nHost: a\r\n"+framing)
+		got, err := http.ReadResponse(bufio.NewReader(conn), nil)
+		require.NoError(t, err)
+		assert.Equal(t, isClosed, got.Close, framing)
+		assert.NoError(t, got.Body.Close())
+	}
+}
+
 func TestAStreamThatLeavesItsPayloadUnreadSparesTheNextRequest(t *testing.T) {
 	a, _ := testkit.App(app.Config{}, streaming(func(_ *stage.Context, payload io.Reader) (*response.Response, error) {
 		return response.Stream("text/plain", func(_ context.Context, w io.Writer) error { _, err := io.CopyN(w, payload, 2); return err }), nil

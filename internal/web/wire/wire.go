@@ -71,8 +71,10 @@ func Abandon(w http.ResponseWriter, stall time.Duration) {
 // sends the 100 that the client may be waiting for, since the status would rule that out. The caller
 // ends with [Drain].
 func Duplex(w http.ResponseWriter, r *http.Request, hasBegun bool) {
-	if http.NewResponseController(w).EnableFullDuplex() != nil {
-		w.Header().Set("Connection", "close") // the server then discards nothing either
+	// Without full duplex, a server that is going to close discards nothing either. With it, the status is
+	// the last chance to warn a client that its body may be too long to drain.
+	if http.NewResponseController(w).EnableFullDuplex() != nil || r.ContentLength < 0 || r.ContentLength >= drainBytes {
+		w.Header().Set("Connection", "close")
 	}
 	if !hasBegun && r.ProtoAtLeast(1, 1) && strings.EqualFold(r.Header.Get("Expect"), "100-continue") && r.Context().Value(http.ServerContextKey) != nil {
 		innermost(w).WriteHeader(http.StatusContinue)
