@@ -49,6 +49,7 @@ type rewriter struct {
 	fields []Entry
 	paths  []path
 	out    []byte
+	files  []int // the offsets in out that stand for a file, since a client's own JSON may look the same
 	inForm bool
 }
 
@@ -120,7 +121,7 @@ func (w *rewriter) decodeOut(n *Node, v reflect.Value, first int) {
 
 func (w *rewriter) reset() {
 	clear(w.paths)
-	w.fields, w.paths, w.out = nil, rule.Recycled(w.paths), rule.Recycled(w.out)
+	w.fields, w.files, w.paths, w.out = nil, w.files[:0], rule.Recycled(w.paths), rule.Recycled(w.out)
 }
 
 // isAbsent reports whether paths hold nothing for n but empty values that do not count.
@@ -213,6 +214,7 @@ func (w *rewriter) writeValue(n *Node, entry int32) {
 	}
 	switch {
 	case !isText && leaf.kind == gotype.File:
+		w.files = append(rule.Grown(&w.Report, w.files, 1, 8), len(w.out))
 		w.quote(strconv.Itoa(int(entry)))
 	case !isText:
 		w.reject(rule.Fault{Rule: "type", Detail: cmp.Or(leaf.expected.Detail, "must be text") + ", not a file", Bound: leaf.expected.Bound})

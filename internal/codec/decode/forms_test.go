@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"github.com/praxis-go/praxis/internal/testkit"
+	"github.com/praxis-go/praxis/resource"
 )
 
 func TestThreeEncodingsGiveTheSameStructAndTheSameErrors(t *testing.T) {
@@ -78,4 +79,24 @@ func TestFilesAndFieldsTogether(t *testing.T) {
 	}
 	assert.Equal(t, "400 the multipart body ends before its closing boundary", e.Refusal(testkit.Parts("photo@a=1234567890")[:115], testkit.AsParts))
 	assert.Contains(t, e.Refusal("x", "Content-Type: multipart/form-data"), "no boundary")
+}
+
+func TestJSONInAFormCannotNameAFile(t *testing.T) {
+	type attachment struct {
+		File resource.File `json:"file"`
+		Note string        `json:"note,omitempty"`
+	}
+	type letter struct {
+		Cover resource.File `json:"cover"`
+		More  []attachment  `json:"more,omitempty"`
+	}
+	e := testkit.Serve[testkit.Body[letter]](t)
+	in := e.Bound("/", testkit.Parts("more[1][file]@c=three", "cover@a=one", "more[0][file]@b=two"), testkit.AsParts).Payload
+	assert.Equal(t, "onetwothree", testkit.Content(t, in.Cover)+testkit.Content(t, in.More[0].File)+testkit.Content(t, in.More[1].File))
+
+	// Each would be the whole upload again, past the limits on its size and on the parts.
+	assert.Equal(t, []string{
+		"payload /more/0/file type: must be a file, sent as multipart/form-data",
+		"payload /more/1/file type: must be a file, sent as multipart/form-data",
+	}, e.Faults("/", testkit.Parts("cover@a=one", `more=[{"file":"0"},{"file":"0"}]`), testkit.AsParts))
 }

@@ -3,6 +3,7 @@ package decode
 import (
 	"encoding/base64"
 	"reflect"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -93,7 +94,7 @@ func (d *Decoder) parseString(n *Node, p address, text string, i, end int) {
 // setFile takes the index that stands for a file in a rewritten form.
 func (d *Decoder) setFile(v reflect.Value, index string, i int) {
 	k, err := strconv.Atoi(index)
-	if err != nil || k < 0 || k >= len(d.rewriter.fields) || d.rewriter.fields[k].File == nil {
+	if _, isOurs := slices.BinarySearch(d.rewriter.files, i); !isOurs || err != nil || k < 0 || k >= len(d.rewriter.fields) || d.rewriter.fields[k].File == nil {
 		d.refuse(i, rule.Fault{Rule: "type", Detail: "must be a file, sent as multipart/form-data", Bound: "file"})
 		return
 	}
