@@ -8,6 +8,7 @@ import (
 	"hash"
 	"io"
 	"reflect"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -78,6 +79,15 @@ func (f *fingerprint) addParts(v reflect.Value) error {
 		}
 	case v.Kind() == reflect.Pointer:
 		return f.addParts(v.Elem())
+	case v.Kind() == reflect.Map:
+		keys := v.MapKeys()
+		slices.SortFunc(keys, func(a, b reflect.Value) int { return strings.Compare(fmt.Sprint(a), fmt.Sprint(b)) })
+		for _, key := range keys {
+			f.add(fmt.Sprint(key))
+			if err := f.addParts(v.MapIndex(key)); err != nil {
+				return err
+			}
+		}
 	case v.Kind() == reflect.Struct:
 		for field, value := range v.Fields() {
 			if (field.IsExported() || field.Anonymous) && !value.IsZero() {
@@ -103,7 +113,7 @@ func holdsFile(t reflect.Type, seen map[reflect.Type]bool) bool {
 	}
 	seen[t] = true
 	switch t.Kind() {
-	case reflect.Pointer, reflect.Slice, reflect.Array:
+	case reflect.Pointer, reflect.Slice, reflect.Array, reflect.Map:
 		return holdsFile(t.Elem(), seen)
 	case reflect.Struct:
 		for field := range t.Fields() {

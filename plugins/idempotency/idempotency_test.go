@@ -353,3 +353,20 @@ func TestThePlanAndTheContractShowIt(t *testing.T) {
 	}
 	assert.Regexp(t, `(?s)"Conflict": \{.{0,600}"Retry-After"`, string(contract))
 }
+
+func TestFilesInAMapAreComparedByContent(t *testing.T) {
+	type upload struct {
+		Payload struct {
+			Cover resource.File            `json:"cover"`
+			Pages map[string]resource.File `json:"pages"`
+		}
+	}
+	client := apptest.New(t, newShop(nil, idempotency.Config{}, testkit.Typed[upload, struct{}]("form")).App)
+	var got []int
+	for _, pages := range [][]string{
+		{"pages[a]@f=1", "pages[b]@f=2"}, {"pages[b]@f=2", "pages[a]@f=1"}, {"pages[a]@f=1", "pages[b]@f=3"}, {"pages[a]@f=1", "pages[c]@f=2"},
+	} {
+		got = append(got, client.Do(testkit.Request("POST", "/form", testkit.Parts(append(pages, "cover@f=0")...), testkit.AsParts, "Idempotency-Key: k")).Status)
+	}
+	assert.Equal(t, []int{204, 204, 422, 422}, got)
+}
