@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"mime/multipart"
 	"net/http"
 	"net/http/httptest"
@@ -14,6 +15,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"testing/iotest"
 	"testing/synctest"
 	"time"
 
@@ -369,4 +371,19 @@ func TestFilesInAMapAreComparedByContent(t *testing.T) {
 		got = append(got, client.Do(testkit.Request("POST", "/form", testkit.Parts(append(pages, "cover@f=0")...), testkit.AsParts, "Idempotency-Key: k")).Status)
 	}
 	assert.Equal(t, []int{204, 204, 422, 422}, got)
+}
+
+func TestMemoryKeepsTheKeyOfAnActionWhoseReplyCannotBeKept(t *testing.T) {
+	var runs int
+	client := apptest.New(t, newShop(nil, idempotency.Config{},
+		resource.POST("raw", "/raw", func(*stage.Context, *struct{ Payload io.Reader }) (int, error) { runs++; return runs, nil }),
+		resource.POST("nan", "/nan", func(*stage.Context, *struct{}) (float64, error) { runs++; return math.NaN(), nil })).App)
+	cut := keyed("POST", "/raw", "abc", "raw")
+	cut.Body = io.NopCloser(iotest.ErrReader(io.ErrUnexpectedEOF))
+	var got []int
+	for _, r := range []*http.Request{cut, keyed("POST", "/raw", "abc", "raw"), keyed("POST", "/nan", "", "nan"), keyed("POST", "/nan", "", "nan")} {
+		got = append(got, client.Do(r).Status)
+	}
+	assert.Equal(t, []int{400, 409, 500, 409}, got)
+	assert.Equal(t, 2, runs)
 }

@@ -1,7 +1,6 @@
 package idempotency
 
 import (
-	"bytes"
 	"cmp"
 	"sync"
 	"time"
@@ -116,11 +115,14 @@ func (s *memoryStore) settle(c *stage.Context) {
 		return
 	}
 	r, _ := s.request.Get(c)
-	record, err := r.record(c)
-	if err != nil {
+	record = carriedOut() // nothing undoes the action now, whatever becomes of its reply
+	switch whole, err := r.record(c); {
+	case err != nil:
 		c.SetResponse(response.Error(err))
-	} else if len(record) > max(s.limit/16, recordHead) {
-		record = bytes.Clone(record[:recordHead])
+	case len(whole) > max(s.limit/16, recordHead):
+		copy(record, whole)
+	default:
+		record = whole
 	}
 }
 

@@ -28,6 +28,9 @@ func appendTexts(b []byte, texts ...string) []byte {
 	return b
 }
 
+// carriedOut returns the record of a request of which only that is known. It has no fingerprint and no reply.
+func carriedOut() []byte { return append([]byte{recordVersion}, make([]byte, len(digest{}))...) }
+
 // record returns what is stored for the reply so far.
 func (r *request) record(c *stage.Context) ([]byte, error) {
 	reply, err := c.Encode(c.Response())
@@ -35,11 +38,11 @@ func (r *request) record(c *stage.Context) ([]byte, error) {
 	if err != nil && !streamed {
 		return nil, fmt.Errorf("idempotency: keep the reply: %w", err)
 	}
-	var sum digest
 	if streamed && r.fingerprint.unread != nil { // the reply may yet read the payload, so all of it is never known
-		return append([]byte{recordVersion}, sum[:]...), nil
+		return carriedOut(), nil
 	}
-	if sum, err = r.fingerprint.sum(); err != nil {
+	sum, err := r.fingerprint.sum()
+	if err != nil {
 		return nil, err
 	}
 	record := append(append(make([]byte, 0, 128), recordVersion), sum[:]...)
@@ -82,7 +85,7 @@ func (r *request) replay(record []byte) *response.Response {
 	case sum != first && first != digest{}:
 		return refuse(http.StatusUnprocessableEntity, "this Idempotency-Key was used for another request; a repeat needs the same method, URL, version and body")
 	case len(record) == recordHead:
-		return refuse(http.StatusConflict, "the request with this Idempotency-Key was carried out, but its reply was a stream or too large to keep")
+		return refuse(http.StatusConflict, "the request with this Idempotency-Key was carried out, but its reply was a stream or could not be kept")
 	}
 	return decodeReply(record[recordHead:])
 }
