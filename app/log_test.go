@@ -53,3 +53,12 @@ func TestForwardedAddressesCountOnlyFromTrustedProxies(t *testing.T) {
 		assert.Equal(t, tt[2], client.Do(r).Context.ClientIP().String())
 	}
 }
+
+func TestForwardedAddressesThatDoNotCountCostNoMemory(t *testing.T) {
+	a, _ := testkit.App(app.Config{TrustedProxies: []netip.Prefix{netip.MustParsePrefix("10.0.0.0/8")}})
+	r := testkit.Request("GET", "/", "")
+	r.RemoteAddr, r.Header["X-Forwarded-For"] = "10.0.0.1:1", []string{strings.Repeat(",", 1<<19) + "198.51.100.1:80", "10.0.0.3:1, 10.0.0.2:1"}
+	c := apptest.New(t, a).Do(r).Context
+	assert.Equal(t, "198.51.100.1", c.ClientIP().String())
+	assert.Zero(t, testing.AllocsPerRun(10, func() { c.ClientIP() }))
+}

@@ -64,14 +64,18 @@ func (s *State) ClientIP() netip.Addr {
 	if len(s.Endpoint.App.Proxies) == 0 {
 		return client
 	}
-	hops := strings.Split(strings.Join(s.request.Header["X-Forwarded-For"], ","), ",")
-	for _, hop := range slices.Backward(hops) {
-		trusted := slices.ContainsFunc(s.Endpoint.App.Proxies, func(p netip.Prefix) bool { return p.Contains(client) })
-		sender := parseIP(strings.TrimSpace(hop))
-		if !trusted || !sender.IsValid() {
-			break
+	for _, hops := range slices.Backward(s.request.Header["X-Forwarded-For"]) {
+		for comma := len(hops); comma >= 0; hops = hops[:max(comma, 0)] { // a client chooses how many there are, so they are not split
+			comma = strings.LastIndexByte(hops, ',')
+			if !slices.ContainsFunc(s.Endpoint.App.Proxies, func(p netip.Prefix) bool { return p.Contains(client) }) {
+				return client
+			}
+			sender := parseIP(strings.TrimSpace(hops[comma+1:]))
+			if !sender.IsValid() {
+				return client
+			}
+			client = sender
 		}
-		client = sender
 	}
 	return client
 }
