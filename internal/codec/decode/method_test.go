@@ -148,6 +148,15 @@ func (Place) JSONSchema() *jsonschema.Schema {
 	return s
 }
 
+type hiddenPlace struct{ Place }
+
+func TestASchemaBehindAnUnexportedPointerIsFound(t *testing.T) {
+	type visit struct{ *hiddenPlace }
+	a := testkit.Strict(testkit.Returning("a", visit{}))
+	assert.Contains(t, testkit.Component(t, a, "Visit"), `"minLength": 2`)
+	assert.JSONEq(t, `{"city":"Rome"}`, string(testkit.Sent(t, visit{&hiddenPlace{Place{"Rome"}}}).Body))
+}
+
 func TestAFieldBesideAnEmbeddedSchemaKeepsItsRules(t *testing.T) {
 	type office struct {
 		Place

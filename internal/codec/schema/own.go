@@ -42,39 +42,58 @@ func (s *Set) ownSchema(t reflect.Type) *Schema {
 	return byMethod(t)
 }
 
+// The methods by which a type speaks of its schema.
+type (
+	describer interface{ JSONSchema() *Schema }
+	aliaser   interface{ JSONSchemaAlias() any }
+	extender  interface{ JSONSchemaExtend(*Schema) }
+)
+
 func byMethod(t reflect.Type) *Schema {
-	if own, ok := reflect.TypeAssert[interface{ JSONSchema() *Schema }](withEmbedded(t)); ok {
-		if s := own.JSONSchema(); s != nil {
-			clone := *s
-			clone.Extras, clone.Required = maps.Clone(s.Extras), slices.Clone(s.Required)
-			return &clone
-		}
+	s, _ := call(t, describer.JSONSchema)
+	if s == nil {
+		return nil
 	}
-	return nil
+	clone := *s
+	clone.Extras, clone.Required = maps.Clone(s.Extras), slices.Clone(s.Required)
+	return &clone
 }
 
-// withEmbedded returns a pointer to a zero t whose embedded pointers are set, since a method may come
-// from one of them.
-func withEmbedded(t reflect.Type) reflect.Value {
+// call calls a method on a zero t, if t has it. The method may come from an embedded pointer, so those
+// are set. Where one is unexported and cannot be, a call that panics is made on its type instead.
+func call[I, R any](t reflect.Type, method func(I) R) (result R, has bool) {
 	p := reflect.New(t)
-	if t.Kind() != reflect.Struct || p.NumMethod() == 0 {
-		return p
+	holder, has := reflect.TypeAssert[I](p)
+	if !has {
+		return result, false
 	}
-	for _, sf := range reflect.VisibleFields(t) { // an embedded struct comes before its own fields
-		if field, _ := p.Elem().FieldByIndexErr(sf.Index); sf.Anonymous && field.Kind() == reflect.Pointer && field.CanSet() {
-			field.Set(reflect.New(field.Type().Elem()))
+	var hidden reflect.Type
+	if t.Kind() == reflect.Struct {
+		for _, sf := range reflect.VisibleFields(t) { // an embedded struct comes before its own fields
+			switch field, _ := p.Elem().FieldByIndexErr(sf.Index); {
+			case !sf.Anonymous || field.Kind() != reflect.Pointer:
+			case field.CanSet():
+				field.Set(reflect.New(sf.Type.Elem()))
+			case hidden == nil && sf.Type.Elem() != t && sf.Type.Implements(reflect.TypeFor[I]()):
+				hidden = sf.Type.Elem()
+			}
 		}
 	}
-	return p
+	defer func() {
+		if hidden != nil && recover() != nil {
+			result, has = call(hidden, method)
+		}
+	}()
+	return method(holder), true
 }
 
 // aliasOf returns the type that t's JSONSchemaAlias method names, if it has one. Nil names any value.
 func aliasOf(t reflect.Type) (reflect.Type, bool) {
-	aliased, ok := reflect.TypeAssert[interface{ JSONSchemaAlias() any }](withEmbedded(t))
+	alias, ok := call(t, aliaser.JSONSchemaAlias)
 	if !ok {
 		return nil, false
 	}
-	return cmp.Or(reflect.TypeOf(aliased.JSONSchemaAlias()), reflect.TypeFor[any]()), true
+	return cmp.Or(reflect.TypeOf(alias), reflect.TypeFor[any]()), true
 }
 
 func hasHook(t reflect.Type) bool {

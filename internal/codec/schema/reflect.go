@@ -124,9 +124,7 @@ func (r *reflection) body(t reflect.Type, label string, v Variant) *Schema {
 		s.Items = r.value(t.Elem(), label, v)
 	}
 	closure := s.AdditionalProperties
-	if extender, ok := reflect.TypeAssert[interface{ JSONSchemaExtend(*Schema) }](withEmbedded(t)); ok {
-		extender.JSONSchemaExtend(s)
-	}
+	call(t, func(e extender) *Schema { e.JSONSchemaExtend(s); return s })
 	if kind == gotype.Struct && closure != nil && s.AdditionalProperties == closure {
 		r.closed[s] = true
 	}
