@@ -133,12 +133,13 @@ func Grown[T any](r *Report, s []T, more, size int) []T {
 // Vet refuses what no schema can allow in the value at k: a name that an object has twice and, if
 // bounded is set, a number that is too large to compute with. It reports whether there was none.
 func (d *Document) Vet(k int, bounded bool) bool {
-	if d.Tokens[k].Marks&isVetted != 0 {
-		return true
-	}
 	before, tokens := len(d.Faults), d.Tokens[:d.Next(k)]
 	for j := k; j < len(tokens) && !d.Halted; j++ {
+		d.Steps++
 		switch t := &tokens[j]; {
+		case t.Marks&isVetted != 0:
+			j = d.Next(j) - 1
+			continue
 		case t.Kind == scan.Object:
 			d.vetNames(j)
 		case t.Kind == scan.Number && bounded:
