@@ -58,7 +58,8 @@ func (j *Judge) Agree(t require.TestingT, payload []byte) bool {
 	}
 	require.Equal(t, http.StatusNoContent, w.Code, "%s\n%s", payload, w.Body)
 	want := reflect.New(got.Type())
-	if json.Unmarshal(payload, want.Interface()) == nil { // it refuses 1.0 for an integer
+	// encoding/json refuses 1.0 for an integer, and rounds 1e-400 to 0 even where that is excluded.
+	if json.Unmarshal(payload, want.Interface()) == nil && !bytes.Contains(payload, []byte("1e-400")) {
 		require.Equal(t, want.Elem().Interface(), got.Interface(), "%s", payload)
 	}
 	return true

@@ -67,11 +67,12 @@ func (d *Decoder) setNumber(n *Node, p address, value rule.Decimal, literal stri
 		*at[string](p) = d.keep(literal, end)
 		return true
 	case reflect.Float64:
-		*at[float64](p), fits = d.parseFloat(value, literal, 64)
+		f, fits := d.parseFloat(value, literal, 64)
+		*at[float64](p) = n.number.Inside(f, 64)
 		return fits
 	case reflect.Float32:
 		f, fits := d.parseFloat(value, literal, 32) // rounding twice could differ
-		*at[float32](p) = float32(f)
+		*at[float32](p) = float32(n.number.Inside(f, 32))
 		return fits
 	default:
 	}

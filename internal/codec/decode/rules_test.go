@@ -1,6 +1,7 @@
 package decode_test
 
 import (
+	"math"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -54,4 +55,14 @@ func TestCheckMethodsJoinTheSameList(t *testing.T) {
 	assert.Equal(t, []string{"payload /0/to required: is required"}, e.Faults("/", `[{"from":1}]`), "not on values that are missing")
 	assert.Equal(t, []string{"payload /0/via minItems: must have at least 1 item, not 0"}, e.Faults("/?most=1", `[{"from":1,"to":2,"via":[]}]`),
 		"a method that counts on a broken rule is no 500")
+}
+
+func TestAFloatIsNotRoundedOntoAnExcludedBound(t *testing.T) {
+	type shares struct {
+		Wide   float64 `json:"wide" jsonschema:"exclusiveMinimum=0,exclusiveMaximum=1"`
+		Narrow float32 `json:"narrow" jsonschema:"exclusiveMinimum=0.1,exclusiveMaximum=1"`
+	}
+	e := testkit.Serve[struct{ Payload shares }](t)
+	assert.Equal(t, shares{math.SmallestNonzeroFloat64, math.Nextafter32(0.1, 1)}, e.Bound("/", `{"wide":1e-400,"narrow":0.1000000000001}`).Payload)
+	assert.Equal(t, shares{math.Nextafter(1, 0), math.Nextafter32(1, 0)}, e.Bound("/", `{"wide":0.99999999999999999,"narrow":0.9999999999}`).Payload)
 }

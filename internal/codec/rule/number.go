@@ -16,7 +16,11 @@ type Number struct {
 	// a float, or is one of them and has at most [scan.ShortDigits] digits.
 	Low, High float64
 	checks    []numberCheck
+	excluded  []excludedBound
 }
+
+// excludedBound is an exclusive bound, and the infinity on the side where numbers pass.
+type excludedBound struct{ edge, inwards float64 }
 
 type numberCheck struct {
 	Demand
@@ -67,6 +71,9 @@ func (n *Number) addBound(keyword, words string, bound *big.Rat, side int, inclu
 		return order == side || order == 0 && inclusive
 	}})
 	edge, _ := bound.Float64()
+	if !inclusive && limit.count <= scan.ShortDigits { // the float of a longer one may itself pass
+		n.excluded = append(n.excluded, excludedBound{edge, math.Inf(side)})
+	}
 	if !inclusive || limit.count > scan.ShortDigits || limit.IsSlow(64) {
 		edge = math.Nextafter(edge, math.Inf(side))
 	}
@@ -106,6 +113,20 @@ func (n *Number) Passes(d Decimal) bool {
 		}
 	}
 	return true
+}
+
+// Inside takes the float, of 32 or 64 bits, of a number that passes. If rounding put it on an excluded
+// bound, as it puts 1e-400 on 0, the result is the next float inwards.
+func (n *Number) Inside(f float64, bits int) float64 {
+	for _, b := range n.excluded {
+		switch {
+		case bits == 32 && float32(f) == float32(b.edge):
+			return float64(math.Nextafter32(float32(f), float32(b.inwards)))
+		case f == b.edge:
+			return math.Nextafter(f, b.inwards)
+		}
+	}
+	return f
 }
 
 // Explain reports what is wrong with d, which was sent as literal.
