@@ -171,6 +171,9 @@ func (v *versions) named(s *exchange.State) (int, error) {
 			}
 		}
 	}
+	if name == "" && r.Header[v.Header] != nil { // as from a generated client that was given none
+		return -1, fmt.Errorf("the header %s is empty", v.Header)
+	}
 	for other, undecodable := range bind.QueryValues(r.URL.RawQuery, v.Query) {
 		if undecodable != "" {
 			return -1, fmt.Errorf("the query parameter %s %s", v.Query, undecodable)

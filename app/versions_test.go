@@ -76,7 +76,7 @@ func (c seasonalClient) says(target string, headers ...string) string {
 func TestARequestNamesItsVersionInAHeaderOrTheQuery(t *testing.T) {
 	c := seasonalWith(t, app.Config{})
 	assert.Equal(t, "old spring /tea", c.says("/tea"), "the default is the oldest")
-	assert.Equal(t, "old spring /tea", c.says("/tea?api_version=", "X-Api-Version: "))
+	assert.Equal(t, "old spring /tea", c.says("/tea?api_version="))
 	assert.Equal(t, "new summer /tea", c.says("/tea", "X-Api-Version: summer"))
 	assert.Equal(t, "new autumn /tea", c.says("/tea?a=b&api_version=%61utumn"))
 	assert.Equal(t, "new autumn /tea", c.says("/tea?api_version=autumn", "X-Api-Version: autumn, autumn"))
@@ -89,6 +89,7 @@ func TestAnUnknownVersionOrTwoAreRefused(t *testing.T) {
 	c := seasonalWith(t, app.Config{})
 	assert.Equal(t, `400 the version "winter" is unknown`+seasonsListed, c.says("/tea", "X-Api-Version: winter"))
 	assert.Equal(t, `400 the version "Summer" is unknown`+seasonsListed, c.says("/nowhere?api_version=Summer"))
+	assert.Equal(t, "400 the header X-Api-Version is empty"+seasonsListed, c.says("/tea", "X-Api-Version: "))
 	const two = `400 the request names two versions, "spring" and "summer"` + seasonsListed
 	assert.Equal(t, two, c.says("/tea?api_version=summer", "X-Api-Version: spring"))
 	assert.Equal(t, two, c.says("/tea?api_version=spring&api_version=summer"))
