@@ -94,6 +94,7 @@ func (*Params[R]) fit(t *resource.Target, index []int) error {
 	}
 	t.Edit(pipeline.InsertAfter(stage.HeadersAndParams, stage.New("list", check).Needs(stage.HeadersAndParams)))
 	t.Use(callbacks.AfterAction(link).Named("next_link"))
+	t.With(resource.Problem(http.StatusBadRequest, "The cursor or the order does not fit."))
 	for _, status := range t.Statuses() {
 		if status < http.StatusMultipleChoices {
 			t.With(resource.ReplyHeader(status, resource.Header{Name: "Link", Description: `The next page, with rel="next". The last page has none.`}))

@@ -129,7 +129,7 @@ func TestBadParametersAreRefusedBeforeTheAction(t *testing.T) {
 }
 
 func TestTheContractHasTheKeysTheLimitsAndTheLink(t *testing.T) {
-	data, err := shop(app.Config{}).OpenAPI()
+	data, err := shop(app.Config{}).With(resource.InvalidStatus(422)).OpenAPI()
 	require.NoError(t, err)
 	var contract struct {
 		Paths map[string]map[string]struct {
@@ -144,6 +144,7 @@ func TestTheContractHasTheKeysTheLimitsAndTheLink(t *testing.T) {
 	assert.Contains(t, string(contract.Components.Schemas["RangeTime"]), "date-time")
 	assert.NotContains(t, string(contract.Components.Schemas["RangeTime"]), "null", "oapi-codegen's client would send it")
 	assert.Contains(t, contract.Paths["/{customer}/orders"]["get"].Responses["200"].Headers, "Link")
+	assert.Contains(t, contract.Paths["/{customer}/orders"]["get"].Responses, "400", "for a cursor, whatever the status for a rule")
 	assert.Empty(t, contract.Paths["/other"]["get"].Responses["200"].Headers)
 }
 
