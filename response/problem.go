@@ -49,6 +49,9 @@ type FieldError struct {
 // not 101.`
 func (e FieldError) Sentence() string {
 	subject := "The payload"
+	if inside, rest, ok := strings.Cut(e.Detail, "] "); ok && strings.HasPrefix(inside, "[") { // a part of a parameter
+		e.At, e.Detail = e.At+inside+"]", rest
+	}
 	switch {
 	case e.In == "path" || e.In == "query":
 		subject = "The " + e.In + ` parameter "` + e.At + `"`

@@ -118,7 +118,7 @@ type guard struct {
 func (g *guard) describe(t *resource.Target) {
 	t.With(
 		resource.RequestHeader(resource.Header{Name: keyHeader, Required: g.Required, Description: fmt.Sprintf(
-			"Makes the request safe to retry for %v: a repeat gets the first reply. At most %d characters, such as a UUID.", g.TTL, maxKeyLength)}),
+			"Makes the request safe to retry for %s: a repeat gets the first reply. At most %d characters, such as a UUID.", spell(g.TTL), maxKeyLength)}),
 		resource.Problem(http.StatusBadRequest, "The Idempotency-Key is not valid."),
 		resource.Problem(http.StatusConflict, "The first request with this Idempotency-Key is still running, or its reply could not be kept."),
 		resource.ReplyHeader(http.StatusConflict, resource.Header{Name: "Retry-After", Description: "Seconds to wait, if the first request is still running."}),
@@ -127,6 +127,14 @@ func (g *guard) describe(t *resource.Target) {
 	for _, status := range t.Statuses() {
 		t.With(resource.ReplyHeader(status, resource.Header{Name: replayedHeader, Description: "true, on the reply to a repeat."}))
 	}
+}
+
+// spell writes whole hours in words, since the contract's readers may not know Go's "24h0m0s".
+func spell(d time.Duration) string {
+	if d > time.Hour && d%time.Hour == 0 {
+		return fmt.Sprintf("%d hours", d/time.Hour)
+	}
+	return fmt.Sprintf("%g seconds", d.Seconds())
 }
 
 func refuse(status int, detail string) *response.Response {
