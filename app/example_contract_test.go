@@ -1,6 +1,7 @@
 package app_test
 
 import (
+	"cmp"
 	"embed"
 	"encoding/json"
 	"fmt"
@@ -77,6 +78,9 @@ func ExampleApp_RenderProblems_typed() {
 		var failure Failure
 		for _, e := range p.Errors {
 			failure.Messages = append(failure.Messages, e.Sentence())
+		}
+		if failure.Messages == nil { // such as a 404, which is about no field
+			failure.Messages = []string{cmp.Or(p.Detail, p.Title)}
 		}
 		return response.New(p.Status, failure)
 	})
