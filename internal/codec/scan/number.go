@@ -61,8 +61,8 @@ func Int(text string, i int) (value int64, end int) {
 // ShortDigits is the number of digits up to which two decimals stay distinct as floats.
 const ShortDigits = 15
 
-// Float reads a number of at most 19 digits without an exponent, and rounds it once. Any other
-// number, even a well-formed one, gives [Bad].
+// Float reads a number of at most 19 digits, and rounds it once. Any other number, even a well-formed
+// one, gives [Bad], and so does an exponent that takes it past 18 decimals or 64 bits.
 func Float(text string, i int) (value float64, digits, end int) {
 	negative := At(text, i) == '-'
 	if negative {
@@ -85,8 +85,13 @@ func Float(text string, i int) (value float64, digits, end int) {
 			return 0, 0, Bad
 		}
 	}
-	if digits += scale; digits > 19 || At(text, i)|0x20 == 'e' {
+	if digits += scale; digits > 19 {
 		return 0, 0, Bad
+	}
+	if At(text, i)|0x20 == 'e' {
+		if mantissa, scale, i = withExponent(mantissa, scale, text, i+1); i == Bad {
+			return 0, 0, Bad
+		}
 	}
 	if mantissa <= 1<<53 {
 		value = float64(int64(mantissa)) / float64(powersOfTen[scale]) // both are exact
@@ -97,6 +102,32 @@ func Float(text string, i int) (value float64, digits, end int) {
 		value = -value
 	}
 	return value, digits, i
+}
+
+// withExponent applies the exponent at i, of one or two digits, to mantissa / 10^scale.
+func withExponent(mantissa uint64, scale int, text string, i int) (_ uint64, _, end int) {
+	sign := At(text, i)
+	if sign == '+' || sign == '-' {
+		i++
+	}
+	if end = digitsEnd(text, i); end == Bad || end-i > 2 {
+		return 0, 0, Bad
+	}
+	exponent := int(text[end-1]-'0') + (end-i-1)*10*int(text[i]-'0')
+	if sign == '-' {
+		exponent = -exponent
+	}
+	switch scale -= exponent; {
+	case scale >= len(powersOfTen) || -scale >= len(powersOfTen):
+		return 0, 0, Bad
+	case scale >= 0:
+		return mantissa, scale, end
+	}
+	high, low := bits.Mul64(mantissa, uint64(powersOfTen[-scale]))
+	if high != 0 {
+		return 0, 0, Bad
+	}
+	return low, 0, end
 }
 
 var powersOfTen = [19]int64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18}

@@ -71,7 +71,10 @@ func Literal(text string, i int) int {
 func ScalarEnd(text string, i int) int {
 	switch KindAt(text, i) {
 	case String:
-		end, _ := StringEnd(text, i)
+		end := PlainEnd(text, i+1) + 1
+		if At(text, end-1) != '"' {
+			end, _ = StringEnd(text, end-2)
+		}
 		return end
 	case Number:
 		return NumberEnd(text, i)

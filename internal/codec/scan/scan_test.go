@@ -3,6 +3,7 @@ package scan_test
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"strconv"
@@ -128,7 +129,10 @@ func TestALongDecimalIsRoundedOnce(t *testing.T) {
 		// Odd numbers just above 2^53 lie halfway between two floats.
 		digits := strconv.FormatUint([]uint64{random.Uint64N(1e19), 1<<53 + random.Uint64N(1000), (1<<53 + random.Uint64N(1000)) * 625}[random.IntN(3)], 10)
 		point := 1 + random.IntN(len(digits))
-		sameNumber(t, strings.TrimSuffix(digits[:point]+"."+digits[point:], "."))
+		literal := strings.TrimSuffix(digits[:point]+"."+digits[point:], ".")
+		sameNumber(t, literal)
+		sameNumber(t, literal[:point]+"e"+strconv.Itoa(random.IntN(44)-22))
+		sameNumber(t, fmt.Sprintf("-%sE%+03d", literal, random.IntN(44)-22))
 	}
 }
 
