@@ -14,6 +14,8 @@ import (
 //     instead get zeroed and aligned bytes that nothing else uses.
 //   - at[T] is used only where the Go type has T's layout, which Build reads from its kind: a header
 //     for a slice, an address for a pointer, and an integer of the same size for an integer.
+//   - An interface is two words. The first depends only on the two types, and is copied from an interface
+//     that reflect filled. The second points to the value, or is the value if that is one pointer.
 //   - The bytes under a view are not written again while the view is in use.
 //
 // Writes are typed, so the collector sees them. The race detector turns on checkptr, which checks each
@@ -25,6 +27,16 @@ type address struct{ p unsafe.Pointer }
 type header struct {
 	data             address
 	length, capacity int
+}
+
+// boxed is an interface of any type.
+type boxed struct{ types, data address }
+
+// box returns the interface of type t that holds a zero value of another.
+func box(t, held reflect.Type) boxed {
+	v := reflect.New(t).Elem()
+	v.Set(reflect.Zero(held))
+	return *at[boxed](addressOf(v))
 }
 
 func addressOf(v reflect.Value) address { return address{unsafe.Pointer(v.UnsafeAddr())} } //nolint:gosec // see above
@@ -43,6 +55,12 @@ func (a address) isNil() bool { return a.p == nil }
 
 // pointer returns a *t.
 func (a address) pointer(t reflect.Type) reflect.Value { return reflect.NewAt(t, a.p) }
+
+// like returns a as a pointer of the type that sample has. It spares pointer's search for that type.
+func (a address) like(sample any) any {
+	at[boxed](addressIn(&sample)).data = a
+	return sample
+}
 
 func (a address) value(t reflect.Type) reflect.Value { return reflect.NewAt(t, a.p).Elem() }
 

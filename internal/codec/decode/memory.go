@@ -19,7 +19,7 @@ type store struct {
 	slot  int
 	size  int
 	elem  reflect.Type
-	slice reflect.Type
+	slice any // a nil pointer to a slice of them
 	// isFlat tells that the type has no pointers, so its values can lie among the strings.
 	isFlat bool
 }
@@ -38,7 +38,7 @@ const (
 
 func (c *Compiler) storeOf(t reflect.Type) *store {
 	if c.stores[t] == nil {
-		c.stores[t] = &store{len(c.stores), int(t.Size()), t, reflect.SliceOf(t), isFlat(t)}
+		c.stores[t] = &store{len(c.stores), int(t.Size()), t, reflect.Zero(reflect.PointerTo(reflect.SliceOf(t))).Interface(), isFlat(t)}
 	}
 	return c.stores[t]
 }
@@ -141,7 +141,7 @@ func (d *Decoder) grow(s *store, items header, want int) slab {
 		return slab{base: d.carve(size), room: want}
 	}
 	d.growing = items
-	addressIn(&d.growing).value(s.slice).Grow(want - items.length)
+	reflect.ValueOf(addressIn(&d.growing).like(s.slice)).Elem().Grow(want - items.length)
 	grown := slab{base: d.growing.data, room: d.growing.capacity}
 	d.growing = header{}
 	d.Afford((grown.room - want) * s.size)

@@ -20,6 +20,9 @@ type unionRules struct {
 type unionCase struct {
 	node  *Node
 	store *store
+	types address // as an interface that holds the case has them
+	// isWord tells that the case is a struct of one pointer, which an interface holds in place of an address.
+	isWord bool
 }
 
 func isUnionSchema(s *schema.Compiled) bool { return s.Comment == schema.UnionComment }
@@ -33,7 +36,8 @@ func (c *Compiler) fillUnion(n *Node, src source, flat []*schema.Compiled) {
 		if own >= 0 && len(flat[own].OneOf) == len(u.Cases) {
 			below.schemas, below.checked = flat[own].OneOf[i:i+1], src.checked
 		}
-		n.union.cases = append(n.union.cases, unionCase{c.node(below), c.storeOf(below.t)})
+		zero := box(n.typ, one.Type)
+		n.union.cases = append(n.union.cases, unionCase{c.node(below), c.storeOf(below.t), zero.types, zero.data.isNil() && one.Type == below.t})
 	}
 }
 
@@ -50,14 +54,13 @@ func (d *Decoder) oneCase(n *Node, p address, start int) int {
 	if k < 0 || kind != scan.String {
 		return d.refuseCase(u, start, i, name)
 	}
-	one := u.cases[k]
+	one := &u.cases[k]
 	target := d.allocate(one.store)
-	end, value := d.value(one.node, target, start), target.pointer(one.node.typ)
-	if u.Cases[k].Type.Kind() != reflect.Pointer {
-		value = value.Elem()
-		d.Afford(one.store.size) // the interface gets a copy
+	end := d.value(one.node, target, start)
+	if one.isWord {
+		target = *at[address](target)
 	}
-	p.value(n.typ).Set(value)
+	*at[boxed](p) = boxed{one.types, target}
 	return end
 }
 
@@ -65,12 +68,17 @@ func (d *Decoder) oneCase(n *Node, p address, start int) int {
 // It passes over scalars as they come. For anything deeper it turns to the index, which the unions
 // inside then share, so that none reads its members twice.
 func (d *Decoder) findTag(property string, start int) int {
-	for i := scan.Space(d.text, start+1); scan.At(d.text, i) == '"'; i = scan.Space(d.text, i+1) {
-		name, value := d.name(i)
+	text := d.text
+	for i := scan.Space(text, start+1); scan.At(text, i) == '"'; i = scan.Space(text, i+1) {
+		end := scan.PlainEnd(text, i+1)
+		name, value := text[i+1:end], scan.Colon(text, end+1)
+		if scan.At(text, end) != '"' {
+			name, value = d.name(i)
+		}
 		if value != scan.Bad && name == property {
 			return value
 		}
-		if i = scan.Space(d.text, scan.ScalarEnd(d.text, value)); scan.At(d.text, i) != ',' {
+		if i = scan.Space(text, scan.ScalarEnd(text, value)); scan.At(text, i) != ',' {
 			break
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/http"
 	"reflect"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -345,4 +346,27 @@ func TestACaseIsAlsoAStructOfItsOwn(t *testing.T) {
 	e.Refuses(map[string]string{`{"pay":{"kind":"card","number":"4242"},"spare":{"kind":"card","number":"4242"}}`: "/spare/kind additionalProperties: is unknown"})
 	assert.JSONEq(t, `{"pay":{"kind":"card","number":"4242","saved":false},"spare":{"number":"4242","saved":false}}`,
 		string(testkit.Sent(t, both{card{Number: "4242"}, card{Number: "4242"}}, payments).Body))
+}
+
+// An interface holds each of these in a way of its own.
+type (
+	lonePointer struct {
+		N *int `json:"n"`
+	}
+	loneMap struct {
+		M map[string]int `json:"m"`
+	}
+	loneWord struct {
+		N int `json:"n"`
+	}
+	held any
+)
+
+func TestACaseOfAnyLayoutIsHeldAsGoWouldHoldIt(t *testing.T) {
+	e := testkit.ServeStrict[testkit.Body[[]held]](t, resource.Union("k", map[string]held{
+		"pointer": lonePointer{}, "map": loneMap{}, "word": loneWord{}, "empty": cash{}, "behind": &transfer{},
+	}))
+	got := e.Bound("/", `[{"n":1,"k":"pointer"},{"k":"pointer"},{"k":"map","m":{"a":2}},{"k":"word","n":3},{"k":"empty"},{"k":"behind","kind":"x"},{"k":"word","n":4}]`).Payload
+	runtime.GC()
+	assert.Equal(t, []held{lonePointer{new(1)}, lonePointer{}, loneMap{map[string]int{"a": 2}}, loneWord{3}, cash{}, &transfer{"x", 2}, loneWord{4}}, got)
 }
