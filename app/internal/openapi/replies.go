@@ -43,7 +43,7 @@ func (op *Operation) declared() (replies []decl.Reply) {
 	isReplaced := slices.ContainsFunc(op.Settings.Replies, func(r decl.Reply) bool { return r.Status < 400 && r.Status != http.StatusNotModified })
 	for _, b := range op.Output.Bodies {
 		if b.Type != bind.RawReply || b.Status != 0 || !isReplaced {
-			replies = append(replies, decl.Reply{Status: cmp.Or(b.Status, op.Status), Body: b.Type, Nullable: b.Nullable})
+			replies = append(replies, decl.Reply{Status: cmp.Or(b.Status, op.Status), Description: b.Description, Body: b.Type, Nullable: b.Nullable})
 		}
 	}
 	return append(replies, op.Settings.Replies...)

@@ -203,11 +203,12 @@ func TestATypedReplyPublishesEachStatusBodyAndHeader(t *testing.T) {
 		response.Parts
 		RetryAfter *int      `header:"Retry-After" jsonschema:"minimum=1,description=Seconds."`
 		Left       int       `header:"X-Left"`
-		Done       *Note     `status:"201"`
+		Done       *Note     `status:"201" jsonschema:"description=It is done."`
 		Queued     *Job      `status:"202"`
 		Same       *struct{} `status:"304"`
 	}
 	c := published(t, testkit.Typed[struct{}, submitted]("a").With(resource.Reply[Job](202, "It is queued.")))
+	assert.Equal(t, `"It is done."`, c.At("paths /a post responses 201 description"))
 	assert.ElementsMatch(t, strings.Fields("201 202 304 406 500 default"), c.Names("paths /a post responses"))
 	const at = "paths /a post responses "
 	c.Has(map[string]string{

@@ -30,7 +30,8 @@ type OutputBody struct {
 	Status int // 0 for the action's
 	Type   reflect.Type
 	// Nullable tells that a nil pointer is sent, as null.
-	Nullable bool
+	Nullable    bool
+	Description string // from its tag
 
 	label string
 	index []int // nil for the whole result, or for no body
@@ -117,7 +118,8 @@ func (c *outputCompilation) collect(t reflect.Type, prefix []int) {
 		case (status == http.StatusNoContent || status == http.StatusResetContent || status == http.StatusNotModified) && sf.Type != reflect.PointerTo(NoBody):
 			c.fail(f.Label, "a %d has no body; make the field a *struct{}", status)
 		case hasStatus || sf.Name == "Payload":
-			if c.Bodies = append(c.Bodies, OutputBody{Status: status, Type: sf.Type, label: f.Label, index: f.Index}); f.Tag.HasRule() {
+			description := strings.Join(f.Tag.Values("description"), " ")
+			if c.Bodies = append(c.Bodies, OutputBody{Status: status, Type: sf.Type, Description: description, label: f.Label, index: f.Index}); f.Tag.HasRule() {
 				c.set.Warn(f.Label, "the rules in its tag are not published; put them on the fields of its type")
 			}
 		case sf.Anonymous && sf.Type.Kind() == reflect.Struct:
