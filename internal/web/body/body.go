@@ -9,10 +9,12 @@ import (
 	"mime"
 	"net/http"
 	"slices"
+	"strings"
 
 	"github.com/praxis-go/praxis/internal/web/buffer"
 	"github.com/praxis-go/praxis/internal/web/media"
 	"github.com/praxis-go/praxis/internal/web/wire"
+	"github.com/praxis-go/praxis/response"
 )
 
 // Mode is how a body is taken in.
@@ -94,6 +96,8 @@ func (b *Body) Load(w http.ResponseWriter, r *http.Request, mode Mode, limits *L
 		return tooLarge(limit)
 	case err != nil:
 		return err
+	case hasTooManyParameters(b.contentType):
+		return tooManyParameters("Content-Type")
 	case mode == Whole:
 		var whole source
 		whole.open(w, r, limit, limits.Stall, false)
@@ -256,6 +260,17 @@ func (b *Body) parameter(name string) string {
 		return ""
 	}
 	return parameter(b.contentType, name)
+}
+
+// maxParameters bounds a header that mime.ParseMediaType is given, which may make a map for each of them.
+const maxParameters = 1000
+
+func hasTooManyParameters(header string) bool {
+	return len(header) > maxParameters && strings.Count(header, ";") > maxParameters
+}
+
+func tooManyParameters(header string) error {
+	return response.Errorf(http.StatusBadRequest, "the %s has more than %d parameters", header, maxParameters)
 }
 
 func parameter(contentType, name string) string {

@@ -73,6 +73,10 @@ func (f *Form) readEncoded(body, charset string, limits *Limits) error {
 	if most := limits.MemoryBudget() / fieldCost; int64(count) > most {
 		return response.Errorf(http.StatusRequestEntityTooLarge, "the form has more than the %d fields that the memory limit of %s allows", most, inBytes(limits.MemoryBudget()))
 	}
+	from, err := charsetNamed(charset)
+	if err != nil {
+		return err
+	}
 	f.entries = make([]decode.Entry, 0, count)
 	var all strings.Builder // of the names and values that had escapes
 	for pair := range strings.SplitSeq(body, "&") {
@@ -86,8 +90,8 @@ func (f *Form) readEncoded(body, charset string, limits *Limits) error {
 				_, err := url.QueryUnescape(*text)
 				return response.Errorf(http.StatusBadRequest, "the form field %q has an %w; send a percent sign as %%25", diag.Cut(name, 100), err)
 			}
-			if *text = unescaped; !isUTF8(charset) {
-				converted, err := convert([]byte(unescaped), charset)
+			if *text = unescaped; from.encoding != nil {
+				converted, err := from.convert([]byte(unescaped))
 				if *text = string(converted); err != nil {
 					return err
 				}

@@ -1,6 +1,7 @@
 package body
 
 import (
+	"bufio"
 	"bytes"
 	"cmp"
 	"errors"
@@ -34,10 +35,14 @@ func (f *Form) readParts(body io.Reader, boundary string, limits *Limits) error 
 			return malformed(body, err)
 		case count > limits.Parts:
 			return response.Errorf(http.StatusRequestEntityTooLarge, "the body has more than the limit of %s", diag.Count(limits.Parts, "part"))
+		case hasTooManyParameters(part.Header.Get("Content-Disposition")):
+			return tooManyParameters(fmt.Sprint("Content-Disposition of part ", count))
+		case hasTooManyParameters(part.Header.Get("Content-Type")):
+			return tooManyParameters(fmt.Sprint("Content-Type of part ", count))
 		case part.FormName() == "":
 			return response.Errorf(http.StatusBadRequest, "part %d has no Content-Disposition with a field name", count)
 		case part.FileName() != "":
-			framed.inFile = true
+			framed.inFile, framed.room = true, framed.room+readAhead
 			err = f.readFile(part)
 			framed.inFile = false
 		default:
@@ -55,6 +60,9 @@ func (f *Form) readParts(body io.Reader, boundary string, limits *Limits) error 
 func textTooLarge(limits *Limits) error {
 	return response.Errorf(http.StatusRequestEntityTooLarge, "the text fields are larger than the limit of %s", inBytes(limits.Body))
 }
+
+// readAhead is how much of a file mime/multipart may have read along with the headers before it.
+const readAhead = 4 << 10
 
 // framing stands between a body and mime/multipart, which reads any amount before, between and after the
 // parts, and gives the same io.EOF for the closing boundary and for an end inside a part's headers.
@@ -158,7 +166,12 @@ func (s *spool) store(r io.Reader) (io.ReaderAt, int64, error) {
 			return nil, 0, err
 		}
 	}
-	_, err := io.Copy(s, r)
+	// A part gives a few bytes at a time where its content resembles the boundary.
+	gathered := bufio.NewWriterSize(s, 32<<10)
+	_, err := gathered.ReadFrom(r)
+	if err == nil {
+		err = gathered.Flush()
+	}
 	return io.NewSectionReader(s.file, start, s.end-start), s.end - start, err
 }
 
