@@ -8,8 +8,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/MicahParks/jwkset"
-	"github.com/MicahParks/keyfunc/v3"
 	golangjwt "github.com/golang-jwt/jwt/v5"
 	"golang.org/x/time/rate"
 
@@ -35,7 +33,7 @@ type keyCache struct {
 }
 
 type keyState struct {
-	keys    keyfunc.Keyfunc // nil until a fetch succeeds
+	keys    *keySet // nil until a fetch succeeds
 	fetched time.Time
 	failure error  // of the last fetch that ended
 	running *fetch // at most one
@@ -56,17 +54,18 @@ func (k *keyCache) state() keyState {
 	return k.keyState
 }
 
-func (k *keyCache) key(c *stage.Context, token *golangjwt.Token) (any, error) {
+// verify checks a token's signature. Where no key fits it, the issuer may have a new one.
+func (k *keyCache) verify(c *stage.Context, token *golangjwt.Token) error {
 	s := k.state()
-	key, err := s.find(token)
-	known, age := !errors.Is(err, jwkset.ErrKeyNotFound), time.Since(s.fetched)
-	if known && age < k.config.Refresh {
-		return key, err
+	err, seen := s.keys.verify(token), s.keys
+	age := time.Since(s.fetched)
+	if err == nil && age < k.config.Refresh {
+		return nil
 	}
-	running := k.refresh(c, s.fetched)
+	running := k.refresh(c, seen)
 	// After a long quiet the key may have been withdrawn long ago, so then the answer is worth a wait.
-	if known && (age/2 < k.config.Refresh || s.failure != nil) {
-		return key, err
+	if err == nil && (age/2 < k.config.Refresh || s.failure != nil) {
+		return nil
 	}
 	if running != nil {
 		select {
@@ -75,9 +74,11 @@ func (k *keyCache) key(c *stage.Context, token *golangjwt.Token) (any, error) {
 		case <-c.Context().Done():
 		}
 	}
-	s = k.state()
-	switch key, err = s.find(token); {
-	case !errors.Is(err, jwkset.ErrKeyNotFound):
+	if s = k.state(); s.keys != seen {
+		err = s.keys.verify(token)
+	}
+	switch {
+	case !errors.Is(err, errUnknownKey):
 	case errors.Is(c.Context().Err(), context.Canceled):
 		err = context.Canceled
 	case s.failure != nil:
@@ -85,22 +86,15 @@ func (k *keyCache) key(c *stage.Context, token *golangjwt.Token) (any, error) {
 	case s.keys == nil || running != nil && s.running == running:
 		err = fmt.Errorf("%w: it has not answered yet", errNoKeys)
 	}
-	return key, err
-}
-
-func (s keyState) find(token *golangjwt.Token) (any, error) {
-	if s.keys == nil {
-		return nil, jwkset.ErrKeyNotFound
-	}
-	return s.keys.Keyfunc(token)
+	return err
 }
 
 // refresh returns the running fetch. It starts one if the limit allows, unless there are newer keys
 // than those that the caller saw.
-func (k *keyCache) refresh(c *stage.Context, seen time.Time) *fetch {
+func (k *keyCache) refresh(c *stage.Context, seen *keySet) *fetch {
 	k.mu.Lock()
 	defer k.mu.Unlock()
-	if k.running == nil && k.fetched.Equal(seen) && k.limiter.Allow() {
+	if k.running == nil && k.keys == seen && k.limiter.Allow() {
 		k.running = &fetch{time.Now(), make(chan struct{})}
 		go k.run(c.Logger())
 	}

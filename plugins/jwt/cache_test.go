@@ -1,6 +1,9 @@
 package jwt_test
 
 import (
+	"crypto/ecdsa"
+	"crypto/elliptic"
+	"crypto/rand"
 	"fmt"
 	"io"
 	"net/http"
@@ -11,7 +14,9 @@ import (
 	"testing/synctest"
 	"time"
 
+	golangjwt "github.com/golang-jwt/jwt/v5"
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/praxis-go/praxis/plugins/jwt"
 )
@@ -109,4 +114,43 @@ func TestAWrongAnswerIsAnOutageAndTheLogSaysWhy(t *testing.T) {
 			assert.NotContains(t, fmt.Sprint(i.asked()), "http:")
 		})
 	}
+}
+
+func TestANewKeyIsFoundWithoutANewKid(t *testing.T) {
+	for _, header := range []object{nil, {"kid": "only"}} {
+		synctest.Test(t, func(t *testing.T) {
+			i := newIssuer()
+			send, _ := i.api(t, jwt.Config{JWKSURL: i.url + "/keys"})
+			signed := func(key string) string { return i.sign(golangjwt.SigningMethodEdDSA, privateKey(key), header, nil) }
+			for _, name := range []string{"first", "second"} {
+				key := jwk(name)
+				key["kid"] = header["kid"]
+				i.set(nil, key)
+				assert.Equal(t, 200, send(signed(name)).Status, "%s, with %v", name, header)
+			}
+			for range 10 {
+				assert.Equal(t, 401, send(signed("first")).Status)
+			}
+			assert.Len(t, i.asked(), 2)
+
+			i.set(http.NotFound)
+			time.Sleep(time.Minute)
+			assert.Equal(t, map[bool]int{true: 503, false: 401}[header == nil], send(signed("third")).Status, "while the issuer is down")
+			assert.Equal(t, 200, send(signed("second")).Status)
+		})
+	}
+}
+
+// RFC 7517, 4.5 allows that for keys that stand for each other.
+func TestKeysMayShareAKid(t *testing.T) {
+	curve, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
+	require.NoError(t, err)
+	point, err := curve.PublicKey.Bytes()
+	require.NoError(t, err)
+	i := onLoopback(t)
+	i.set(nil, object{"kty": "EC", "kid": "first", "crv": "P-256", "x": encode(point[1:33]), "y": encode(point[33:])}, jwk("first"), jwk("second"))
+	send, _ := i.api(t, jwt.Config{})
+	assert.Equal(t, 200, send(i.sign(golangjwt.SigningMethodES256, curve, object{"kid": "first"}, nil)).Status)
+	assert.Equal(t, 200, send(i.token("first", nil)).Status)
+	assert.Equal(t, 401, send(i.sign(golangjwt.SigningMethodES256, curve, object{"kid": "second"}, nil)).Status)
 }

@@ -130,19 +130,19 @@ func checkKey(key crypto.PublicKey) error {
 	return nil
 }
 
-func (config Config) fixedKey(_ *stage.Context, token *golangjwt.Token) (any, error) {
+func (config Config) verifyWithFixedKeys(_ *stage.Context, token *golangjwt.Token) error {
 	if config.Secret != nil {
-		return config.Secret, nil
+		return verifyWith(token, config.Secret)
 	}
 	id, named := token.Header["kid"].(string)
 	if key := config.Keys[id]; named && key != nil {
-		return key, nil
+		return verifyWith(token, key)
 	}
-	var candidates golangjwt.VerificationKeySet
+	var candidates []golangjwt.VerificationKey
 	for id, key := range config.Keys {
 		if !named || id == "" {
-			candidates.Keys = append(candidates.Keys, key)
+			candidates = append(candidates, key)
 		}
 	}
-	return candidates, nil
+	return verifyWith(token, candidates...)
 }

@@ -14,7 +14,6 @@ import (
 	"strings"
 
 	"github.com/MicahParks/jwkset"
-	"github.com/MicahParks/keyfunc/v3"
 )
 
 const maxDocumentSize = 1 << 20
@@ -32,7 +31,7 @@ func fetchable(text string, plainOnLoopback bool) (*url.URL, error) {
 	return nil, fmt.Errorf("%q is no HTTPS URL; plain HTTP is only for an issuer on loopback", u.Redacted())
 }
 
-func (config Config) fetchKeys(ctx context.Context, log *slog.Logger) (keyfunc.Keyfunc, error) {
+func (config Config) fetchKeys(ctx context.Context, log *slog.Logger) (*keySet, error) {
 	location, plain := config.JWKSURL, true
 	if location == "" {
 		var found struct {
@@ -54,17 +53,17 @@ func (config Config) fetchKeys(ctx context.Context, log *slog.Logger) (keyfunc.K
 	if set.Keys == nil {
 		return nil, errors.New(`the JWKS has no "keys"`)
 	}
-	storage := jwkset.NewMemoryStorage()
+	keys := newKeySet()
 	for i, text := range set.Keys {
-		if err := addKey(ctx, storage, text); err != nil { // one odd key must not cost the others (RFC 7517, 5)
+		if err := addKey(ctx, keys, text); err != nil { // one odd key must not cost the others (RFC 7517, 5)
 			log.WarnContext(ctx, "a key of a token issuer is passed over", "index", i, "error", err)
 		}
 	}
-	return keyfunc.New(keyfunc.Options{Storage: storage})
+	return keys, nil
 }
 
 // addKey stores a key if it is meant for signatures.
-func addKey(ctx context.Context, storage jwkset.Storage, text json.RawMessage) error {
+func addKey(ctx context.Context, keys *keySet, text json.RawMessage) error {
 	var m jwkset.JWKMarshal
 	if err := json.Unmarshal(text, &m); err != nil {
 		return err
@@ -81,7 +80,7 @@ func addKey(ctx context.Context, storage jwkset.Storage, text json.RawMessage) e
 	if err := checkKey(key.Key()); err != nil {
 		return err
 	}
-	return storage.KeyWrite(ctx, key)
+	return keys.add(ctx, key)
 }
 
 func (config Config) get(ctx context.Context, location string, plainOnLoopback bool, document any) error {

@@ -59,7 +59,7 @@ type verifier struct {
 	Config
 	parser    *golangjwt.Parser
 	validator *golangjwt.Validator
-	key       func(*stage.Context, *golangjwt.Token) (any, error)
+	signature func(*stage.Context, *golangjwt.Token) error
 	verdict   stage.Key[verdict]
 }
 
@@ -73,14 +73,13 @@ func newVerifier(config Config) (*verifier, error) {
 	config = config.withDefaults()
 	v := &verifier{
 		Config: config, verdict: stage.NewKey[verdict]("jwt"),
-		parser: golangjwt.NewParser(golangjwt.WithValidMethods(config.Algorithms), golangjwt.WithJSONNumber(),
-			golangjwt.WithStrictDecoding(), golangjwt.WithoutClaimsValidation()), // admit validates them
+		parser: golangjwt.NewParser(golangjwt.WithJSONNumber(), golangjwt.WithStrictDecoding()),
 		validator: golangjwt.NewValidator(golangjwt.WithIssuer(config.Issuer), golangjwt.WithAudience(config.Audience),
 			golangjwt.WithExpirationRequired(), golangjwt.WithLeeway(config.Leeway)),
-		key: config.fixedKey,
+		signature: config.verifyWithFixedKeys,
 	}
 	if config.Keys == nil && config.Secret == nil {
-		v.key = newKeyCache(config).key
+		v.signature = newKeyCache(config).verify
 	}
 	return v, config.check()
 }
@@ -112,12 +111,13 @@ func (v *verifier) verify(c *stage.Context, text string) (*auth.Subject, error) 
 		return nil, auth.ErrInvalid
 	}
 	all := golangjwt.MapClaims{}
-	_, err := v.parser.ParseWithClaims(text, all, func(token *golangjwt.Token) (any, error) {
-		if err := v.admit(token); err != nil {
-			return nil, err
-		}
-		return v.key(c, token)
-	})
+	token, _, err := v.parser.ParseUnverified(text, all) // the cache has to learn whether a signature holds
+	if err == nil {
+		err = v.admit(token)
+	}
+	if err == nil {
+		err = v.signature(c, token)
+	}
 	switch {
 	case err == nil:
 		return v.subject(claims(all)), nil
@@ -131,6 +131,14 @@ func (v *verifier) verify(c *stage.Context, text string) (*auth.Subject, error) 
 // admit comes before the key is looked for, so that an expired or foreign token causes no fetch, and
 // is a 401 while the issuer is down too.
 func (v *verifier) admit(token *golangjwt.Token) error {
+	if !slices.Contains(v.Algorithms, token.Method.Alg()) {
+		return fmt.Errorf("its alg is %s, which is not in Config.Algorithms", token.Method.Alg())
+	}
+	if id, present := token.Header["kid"]; present {
+		if _, isText := id.(string); !isText {
+			return errors.New("its kid is no string")
+		}
+	}
 	if typ, present := token.Header["typ"]; present {
 		name, _ := typ.(string)
 		if name = strings.TrimPrefix(strings.ToLower(name), "application/"); name != "jwt" && name != "at+jwt" {
