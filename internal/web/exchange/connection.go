@@ -6,6 +6,7 @@ import (
 	"os"
 	"time"
 
+	"github.com/praxis-go/praxis/internal/web/body"
 	"github.com/praxis-go/praxis/internal/web/wire"
 )
 
@@ -20,9 +21,11 @@ const buffered = 2048
 func (s *State) writeStatus(status int, isProduced bool) {
 	switch r := s.received; {
 	case r.ContentLength == 0 || status == http.StatusSwitchingProtocols || !s.Body.IsPending():
-	case isProduced && s.Body.IsLent() && r.ProtoMajor == 1:
+	case r.ProtoMajor == 1 && s.Body.Stalled() != nil:
+		wire.Retire(s.Writer)
+	case isProduced && r.ProtoMajor == 1:
 		s.more().isDuplex = true
-		wire.Duplex(s.Writer, r, s.Body.HasBegun())
+		wire.Duplex(s.Writer, r, s.Body.IsLent() && !s.Body.HasBegun())
 	case isProduced && s.Body.IsLent():
 		s.Body.Prompt()
 	case r.ProtoMajor == 1:
@@ -101,14 +104,27 @@ func (s *State) CleanUp() {
 		} else if extra.isStream && s.Endpoint.App.Stopping.Err() != nil {
 			pause = wire.LastWrite
 		}
-		if extra.isDuplex && !extra.isHijacked && !s.Aborted && s.Body.IsPending() {
-			wire.Drain(s.Writer, s.received.Body)
+		if !extra.isHijacked && s.received.ProtoMajor == 1 && body.HasBody(s.received) && s.Body.IsPending() {
+			s.leaveBody()
 		}
 	}
 	if pause > 0 && s.received.ProtoMajor == 1 { // the server flushes next, and then clears the deadline
 		if conn := wire.Writes(s.Writer, s.received); conn != nil {
 			_ = conn.SetWriteDeadline(time.Now().Add(pause)) // a broken connection fails the write too
 		}
+	}
+}
+
+// leaveBody sees to what is left of an HTTP/1 request's body, where the server cannot be left to.
+func (s *State) leaveBody() {
+	switch {
+	case s.Aborted:
+		wire.Abort(s.Writer, s.received.Body)
+	case !s.extra.isDuplex:
+	case s.Body.Stalled() != nil:
+		wire.Retire(s.Writer)
+	default:
+		wire.Drain(s.Writer, s.received.Body)
 	}
 }
 

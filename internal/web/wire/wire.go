@@ -60,23 +60,24 @@ func innermost(w http.ResponseWriter) http.ResponseWriter {
 }
 
 // Abandon bounds the time that HTTP/1's server spends on discarding a body which nobody read. It does
-// that as the status goes out, unless the exchange is in full duplex.
+// that as the status goes out, unless the exchange is in full duplex. It is no use before a long reply: if
+// the body has been read after all, the deadline ends the server's watch for a hang-up, like a hang-up.
 func Abandon(w http.ResponseWriter, stall time.Duration) {
 	if conn := Reads(w); conn != nil {
 		_ = conn.SetReadDeadline(time.Now().Add(stall)) // without it the server's own timeouts apply
 	}
 }
 
-// Duplex keeps the body of an HTTP/1 request readable after the status. If its reading has not begun, it
+// Duplex keeps the body of an HTTP/1 request readable after the status. If its reading is yet to begin, it
 // sends the 100 that the client may be waiting for, since the status would rule that out. The caller
 // ends with [Drain].
-func Duplex(w http.ResponseWriter, r *http.Request, hasBegun bool) {
+func Duplex(w http.ResponseWriter, r *http.Request, willBegin bool) {
 	// Without full duplex, a server that is going to close discards nothing either. With it, the status is
 	// the last chance to warn a client that its body may be too long to drain.
 	if http.NewResponseController(w).EnableFullDuplex() != nil || r.ContentLength < 0 || r.ContentLength >= drainBytes {
 		w.Header().Set("Connection", "close")
 	}
-	if !hasBegun && r.ProtoAtLeast(1, 1) && strings.EqualFold(r.Header.Get("Expect"), "100-continue") && r.Context().Value(http.ServerContextKey) != nil {
+	if willBegin && r.ProtoAtLeast(1, 1) && strings.EqualFold(r.Header.Get("Expect"), "100-continue") && r.Context().Value(http.ServerContextKey) != nil {
 		innermost(w).WriteHeader(http.StatusContinue)
 	}
 }
@@ -93,11 +94,26 @@ const (
 func Drain(w http.ResponseWriter, body io.Reader) {
 	if conn := Reads(w); conn != nil && conn.SetReadDeadline(time.Now().Add(drainTime)) == nil {
 		if _, err := io.CopyN(io.Discard, body, drainBytes); err == io.EOF { //nolint:errorlint // io.CopyN does not wrap it
+			_ = conn.SetReadDeadline(time.Time{}) // or it could end the watch for a hang-up
 			return
 		}
 	}
-	// A limit that is exceeded is the one way to have the connection closed, gently, once the status is out.
+	Retire(w)
+}
+
+// Retire has an HTTP/1 connection closed, gently, after the reply. That is a must once a read has timed out,
+// since the server has then cancelled the context from which those of all its later requests would come.
+func Retire(w http.ResponseWriter) {
+	// A limit that is exceeded is the one way that also works once the status is out.
 	_, _ = http.MaxBytesReader(innermost(w), io.NopCloser(strings.NewReader("-")), 0).Read(make([]byte, 1))
+}
+
+// Abort closes the body of an HTTP/1 request whose reply is to be broken. The server would do that before it
+// closes the connection, and wait for the rest of the body without a limit.
+func Abort(w http.ResponseWriter, body io.Closer) {
+	if conn := Reads(w); conn != nil && conn.SetReadDeadline(time.Now().Add(drainTime)) == nil {
+		_ = body.Close() // the connection ends either way
+	}
 }
 
 // Lent is the deadlines of a connection that another goroutine may use, such as an HTTP client's that
