@@ -12,6 +12,7 @@ import (
 	"github.com/praxis-go/praxis/e2e/internal/rig"
 	"github.com/praxis-go/praxis/list"
 	"github.com/praxis-go/praxis/list/testdata/suite"
+	"github.com/praxis-go/praxis/response"
 )
 
 func listDatabase(t *testing.T) *sql.DB {
@@ -23,6 +24,14 @@ func listDatabase(t *testing.T) *sql.DB {
 
 func TestListOnPostgreSQLShowsEachLastingRowOnceAsASliceDoes(t *testing.T) {
 	suite.Walk(t, listDatabase(t), list.PostgreSQL, 600)
+}
+
+func TestListOnPostgreSQLRefusesACursorWhoseTextIsNotUTF8(t *testing.T) {
+	db, ask := listDatabase(t), suite.Queries(t)
+	cursor := ask("sort=name&limit=1").Slice([]suite.Row{{ID: 1, Name: "a\xfe"}, {ID: 2, Name: "b"}}).NextCursor
+	_, err := ask("sort=name&cursor="+cursor).Fetch(t.Context(), db, list.PostgreSQL, suite.Read, suite.Select, "mine")
+	assert.ErrorContains(t, err, "cursor is damaged")
+	assert.Equal(t, 400, response.Error(err).Status)
 }
 
 func TestListOnPostgreSQLReadsFewRowsForADeepPage(t *testing.T) {

@@ -89,7 +89,7 @@ func (s *statement) nearest(f *field, v value) (held value, side int) {
 	case f.kind == kindTime && v.valid:
 		return f.times.nearest(v)
 	case f.kind == kindText && s.postgres:
-		// Only a cursor from elsewhere has invalid UTF-8, so that the cut need not be exact.
+		// The cut is exact at a NUL. Only a made-up cursor has invalid UTF-8, and Fetch refuses that.
 		for i, r := range v.text {
 			if r == 0 || r == utf8.RuneError && !strings.HasPrefix(v.text[i:], string(utf8.RuneError)) {
 				return value{valid: true, text: v.text[:i]}, +1

@@ -4,6 +4,10 @@ import (
 	"context"
 	"database/sql"
 	"fmt"
+	"net/http"
+	"unicode/utf8"
+
+	"github.com/praxis-go/praxis/response"
 )
 
 // Database is a *sql.DB, a *sql.Tx or a *sql.Conn.
@@ -17,6 +21,9 @@ type Database interface {
 // It fails if the rows are not in the order that the keys give them, since pages would then skip or repeat
 // some. The total is a second statement; to have both see the same rows, pass a transaction that does.
 func (q *Query[R]) Fetch(ctx context.Context, db Database, d Dialect, read func(scan func(...any) error) (R, error), query string, args ...any) (Page[R], error) {
+	if d == PostgreSQL && !q.startsAtUTF8() {
+		return Page[R]{}, response.Errorf(http.StatusBadRequest, "cursor %v", errDamaged)
+	}
 	text, all := q.SQL(d, query, args...)
 	rows, err := collect(ctx, db, read, text, all)
 	if err == nil {
@@ -40,6 +47,16 @@ func (q *Query[R]) Fetch(ctx context.Context, db Database, d Dialect, read func(
 	page := q.Page(rows)
 	page.Total = total
 	return page, nil
+}
+
+// startsAtUTF8 is false for a cursor that no row in PostgreSQL can have given.
+func (q *Query[R]) startsAtUTF8() bool {
+	for i, v := range q.after {
+		if q.order[i].kind == kindText && !utf8.ValidString(v.text) {
+			return false
+		}
+	}
+	return true
 }
 
 func collect[T any](ctx context.Context, db Database, read func(func(...any) error) (T, error), query string, args []any) (all []T, err error) {
