@@ -51,15 +51,16 @@ dist:
 	rm -rf dist
 	go run ./tools/dist -version '$(VERSION)' -to dist $(PLATFORMS)
 
-# apidiff succeeds whatever it finds, so its output decides.
+# apidiff succeeds whatever it finds, so its output decides. It also compares commands, which no caller can import.
 apidiff:
 	@if ! git cat-file -e '$(BASE)^{commit}' 2>/dev/null; then \
 		echo 'apidiff: skipped, since the history here does not have $(BASE)'; test '$(origin BASE)' = file; exit; fi; \
 	set -e; old=$$(mktemp -d); trap 'rm -rf "$$old"' EXIT; module=$$(go list -m); \
 	git archive -o "$$old/tree.tar" '$(BASE)'; tar -xf "$$old/tree.tar" -C "$$old"; \
 	(cd "$$old" && $(APIDIFF) -m -w api $$module); \
+	(cd "$$old" && go list -f '{{if eq .Name "main"}}- {{.ImportPath}}.{{end}}' ./... | sed "s|$$module|.|" >commands); \
 	$(APIDIFF) -m -incompatible "$$old/api" $$module >"$$old/changes" 2>"$$old/notes" || { cat "$$old/notes"; exit 1; }; \
-	if grep . "$$old/changes"; then exit 1; fi; echo 'no incompatible change since $(BASE)'
+	if grep -vFf "$$old/commands" "$$old/changes"; then exit 1; fi; echo 'no incompatible change since $(BASE)'
 
 tidy:
 	go mod tidy
