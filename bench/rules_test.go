@@ -217,7 +217,7 @@ func breakRule(rule string, argument, value any) any {
 		return slices.Repeat(value.([]any)[:1], 2)
 	case rule == "maxProperties":
 		return widened(value.(map[string]any), n+1)
-	case slices.Contains([]string{"format", "contentEncoding", "exclusiveMinimum", "nullable", "title", "description"}, rule):
+	case slices.Contains([]string{"format", "contentEncoding", "exclusiveMinimum", "nullable", "title", "description", "x-omitempty"}, rule):
 		return nil
 	}
 	panic("breakRule does not know the keyword " + rule)
