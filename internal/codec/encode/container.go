@@ -61,9 +61,29 @@ func keyName(key reflect.Value) string {
 	return strconv.FormatUint(key.Uint(), 10)
 }
 
+// literal is a text with a copy of a fixed size, which takes no call to move.
+type literal struct {
+	text  string
+	short [16]byte
+}
+
+func literalOf(text string) literal {
+	l := literal{text: text}
+	copy(l.short[:], text)
+	return l
+}
+
+func (l *literal) appendTo(b []byte) []byte {
+	if end := len(b); len(l.text) <= len(l.short) && cap(b)-end >= len(l.short) {
+		*(*[16]byte)(b[end : end+len(l.short)]) = l.short
+		return b[:end+len(l.text)]
+	}
+	return append(b, l.text...)
+}
+
 type field struct {
 	name   string
-	prefix string // "name":
+	prefix literal // "name":
 	index  []int
 	write  *writer
 	omit   func(reflect.Value) bool // nil for never
@@ -83,10 +103,11 @@ func (c *compiler) structWriter(t reflect.Type, start, except string) writer {
 		if f.Type.Kind() == reflect.Interface && f.Tag.Has("nullable") {
 			write = new(wrapperWriter(write))
 		}
-		fields = append(fields, field{f.Name, string(appendString(nil, f.Name)) + ":", f.Index, write, omission(f)})
+		fields = append(fields, field{f.Name, literalOf(string(appendString(nil, f.Name)) + ":"), f.Index, write, omission(f)})
 	}
+	opening := new(literalOf(start))
 	return func(b []byte, v reflect.Value, at place) []byte {
-		b = append(b, start...)
+		b = opening.appendTo(b)
 		for i := range fields {
 			f, inner := &fields[i], at
 			if at.selected != nil {
@@ -103,7 +124,7 @@ func (c *compiler) structWriter(t reflect.Type, start, except string) writer {
 				}
 			}
 			if f.omit == nil || !f.omit(value) {
-				b = append((*f.write)(append(b, f.prefix...), value, inner), ',')
+				b = append((*f.write)(f.prefix.appendTo(b), value, inner), ',')
 			}
 		}
 		return closeWith(b, '}')

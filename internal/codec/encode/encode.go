@@ -106,9 +106,9 @@ func (c *compiler) writerFor(t reflect.Type) writer {
 	case gotype.Bool:
 		return func(b []byte, v reflect.Value, _ place) []byte { return strconv.AppendBool(b, v.Bool()) }
 	case gotype.Int, gotype.Duration:
-		return func(b []byte, v reflect.Value, _ place) []byte { return strconv.AppendInt(b, v.Int(), 10) }
+		return func(b []byte, v reflect.Value, _ place) []byte { return appendInt(b, v.Int()) }
 	case gotype.Uint:
-		return func(b []byte, v reflect.Value, _ place) []byte { return strconv.AppendUint(b, v.Uint(), 10) }
+		return func(b []byte, v reflect.Value, _ place) []byte { return appendUint(b, v.Uint()) }
 	case gotype.Float:
 		bits := t.Bits()
 		return func(b []byte, v reflect.Value, _ place) []byte { return appendFloat(b, v.Float(), bits) }

@@ -85,6 +85,21 @@ func TestGeneratedTypesAreWrittenAsEncodingJSONWritesThem(t *testing.T) {
 	})
 }
 
+func TestTheRoomLeftInTheBufferChangesNothing(t *testing.T) {
+	value := struct {
+		Texts          []string
+		Of16BytesInAll []int `json:"exactly_16_ch"`
+		OneMore        uint  `json:"exactly_17_cha"`
+	}{[]string{"", "a", "a<", "sixteen letters!", "fifteen and an \"", "seventeen letters"}, []int{-1, 0, 9, 10, 99, 100, 999, 1000}, 507}
+	want, err := json.Marshal(value)
+	require.NoError(t, err)
+	for room := range len(want) + 17 {
+		got, err := new(encode.Cache).Append(append(make([]byte, 0, 1+room), '>'), value, new(encode.Expected), nil)
+		require.NoError(t, err)
+		assert.Equal(t, ">"+string(want), string(got))
+	}
+}
+
 type Inner struct{ A, B int }
 
 func TestTagsMeanWhatTheyMeanInEncodingJSON(t *testing.T) {

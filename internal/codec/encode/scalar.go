@@ -29,6 +29,16 @@ var isPlain = func() (table [256]bool) {
 }()
 
 func appendString(b []byte, s string) []byte {
+	if free := b[len(b):cap(b)]; len(s) <= 16 && len(free) >= len(s)+2 { // a short one is copied as it is checked
+		i, inside := 0, free[1:][:len(s)]
+		for ; i < len(s) && isPlain[s[i]]; i++ {
+			inside[i] = s[i]
+		}
+		if i == len(s) {
+			free[0], free[i+1] = '"', '"'
+			return b[:len(b)+i+2]
+		}
+	}
 	b = append(b, '"')
 	copied := 0
 	for i := 0; i < len(s); {
@@ -57,6 +67,28 @@ func escapeAt(s string) (escape string, width int) {
 		return `\u2029`, width
 	default:
 		return "", width
+	}
+}
+
+func appendInt(b []byte, n int64) []byte {
+	if n < 0 {
+		return strconv.AppendInt(b, n, 10)
+	}
+	return appendUint(b, uint64(n))
+}
+
+// appendUint spares small numbers the buffer and the copy that strconv takes.
+func appendUint(b []byte, n uint64) []byte {
+	const digits = "0123456789"
+	switch {
+	case n < 10:
+		return append(b, digits[n])
+	case n < 100:
+		return append(b, digits[n/10], digits[n%10])
+	case n < 1000:
+		return append(b, digits[n/100], digits[n/10%10], digits[n%10])
+	default:
+		return strconv.AppendUint(b, n, 10)
 	}
 }
 
@@ -89,7 +121,7 @@ func appendFixed(b []byte, negative bool, count uint64) []byte {
 	if negative {
 		b = append(b, '-')
 	}
-	b = strconv.AppendUint(b, count/1e4, 10)
+	b = appendUint(b, count/1e4)
 	fraction := count % 1e4
 	if fraction > 0 {
 		b = append(b, '.')
