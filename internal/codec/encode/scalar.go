@@ -70,6 +70,8 @@ func escapeAt(s string) (escape string, width int) {
 	}
 }
 
+const digits = "0123456789"
+
 func appendInt(b []byte, n int64) []byte {
 	if n < 0 {
 		return strconv.AppendInt(b, n, 10)
@@ -79,7 +81,6 @@ func appendInt(b []byte, n int64) []byte {
 
 // appendUint spares small numbers the buffer and the copy that strconv takes.
 func appendUint(b []byte, n uint64) []byte {
-	const digits = "0123456789"
 	switch {
 	case n < 10:
 		return append(b, digits[n])
@@ -127,7 +128,7 @@ func appendFixed(b []byte, negative bool, count uint64) []byte {
 		b = append(b, '.')
 	}
 	for ; fraction > 0; fraction = fraction % 1e3 * 10 {
-		b = append(b, "0123456789"[fraction/1e3])
+		b = append(b, digits[fraction/1e3])
 	}
 	return b
 }
