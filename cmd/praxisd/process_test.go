@@ -158,9 +158,7 @@ func TestDescribingCommandsOpenNoDatabase(t *testing.T) {
 	for want, args := range map[string][]string{
 		"orders.update": {"routes"}, "around transaction  (resource orders": {"explain", "orders.create"}, `"X-Tenant"`: {"openapi"}, "praxisd version ": {"--version"},
 	} {
-		var out bytes.Buffer
-		require.NoError(t, program().Run(t.Context(), append([]string{"praxisd", "--db", dbPath}, args...), &out, io.Discard))
-		assert.Contains(t, out.String(), want)
+		assert.Contains(t, printed(t, append([]string{"--db", dbPath}, args...)...), want)
 	}
 	assert.NoFileExists(t, dbPath)
 }

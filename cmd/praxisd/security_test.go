@@ -46,11 +46,14 @@ func withIssuer(t *testing.T, s *settings) func(scope string, tenant any) string
 	}
 }
 
-// awaitKeys waits until the service has the issuer's keys, which a request waits for only briefly.
-func awaitKeys(t *testing.T, client *apptest.Client, token string) {
+// trusting starts the service with an issuer, and waits until it has the keys, which a request waits for only briefly.
+func trusting(t *testing.T, s settings) (*apptest.Client, func(scope string, tenant any) string) {
+	token := withIssuer(t, &s)
+	client := asTenant(t, service(t, s))
 	require.Eventually(t, func() bool {
-		return send(client, "GET", "/orders", nil, "Authorization", token).Status != http.StatusServiceUnavailable
+		return send(client, "GET", "/orders", nil, "Authorization", token("", nil)).Status != http.StatusServiceUnavailable
 	}, time.Minute, 10*time.Millisecond)
+	return client, token
 }
 
 func TestTheAPIKeyGuardsOrdersAlone(t *testing.T) {
@@ -72,9 +75,7 @@ func TestATokenNeedsItsScopeAndItsTenant(t *testing.T) {
 	for _, key := range []string{"", "sesame"} {
 		s := at(newDB(t))
 		s.apiKey = key
-		token := withIssuer(t, &s)
-		client := asTenant(t, service(t, s))
-		awaitKeys(t, client, token("", nil))
+		client, token := trusting(t, s)
 		for _, route := range orderRoutes {
 			status := func(header ...string) int { return send(client, route[0], route[1], sampleOrder(), header...).Status }
 			right, wrong := "orders:write", "orders:read"
@@ -95,9 +96,7 @@ func TestATokenNeedsItsScopeAndItsTenant(t *testing.T) {
 func TestTheRateLimitCountsOnlyATenantsOwnRequests(t *testing.T) {
 	s := at(newDB(t))
 	s.rateLimit = "2/24h"
-	token := withIssuer(t, &s)
-	client := asTenant(t, service(t, s))
-	awaitKeys(t, client, token("", nil))
+	client, token := trusting(t, s)
 	for range 3 {
 		assert.Equal(t, 401, client.Get("/orders").Status)
 		assert.Equal(t, 403, send(client, "GET", "/orders", nil, "Authorization", token("orders:read", "other")).Status)

@@ -9,9 +9,7 @@ import (
 func TestTheKeyIsGoodForEveryTenantButATokenBesideItIsNot(t *testing.T) {
 	s := at(newDB(t))
 	s.apiKey = "sesame"
-	token := withIssuer(t, &s)
-	client := asTenant(t, service(t, s))
-	awaitKeys(t, client, token("", nil))
+	client, token := trusting(t, s)
 	client.Header.Set("X-API-Key", "sesame")
 	for tenant, want := range map[string]int{"acme": 200, "other": 403} {
 		assert.Equal(t, 200, send(client, "GET", "/orders", nil, "X-Tenant", tenant).Status)

@@ -1,19 +1,19 @@
 package otel_test
 
 import (
-	"os/exec"
+	"strings"
 	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 	"go.opentelemetry.io/otel/attribute"
 	"go.opentelemetry.io/otel/sdk/metric/metricdata"
 
 	"github.com/praxis-go/praxis/apptest"
 	"github.com/praxis-go/praxis/callbacks"
+	"github.com/praxis-go/praxis/internal/testkit"
 	"github.com/praxis-go/praxis/plugins/otel"
 	"github.com/praxis-go/praxis/response"
 	"github.com/praxis-go/praxis/stage"
@@ -91,8 +91,7 @@ func TestActiveRequestsRiseAndFall(t *testing.T) {
 }
 
 func TestThePluginLinksNoSDK(t *testing.T) {
-	imports, err := exec.CommandContext(t.Context(), "go", "list", "-deps", ".").Output()
-	require.NoError(t, err)
-	assert.Contains(t, string(imports), "go.opentelemetry.io/otel/trace\n")
-	assert.NotRegexp(t, `go.opentelemetry.io/otel/(sdk|exporters)`, string(imports))
+	imports := testkit.Linked(t, ".")
+	assert.Contains(t, imports, "go.opentelemetry.io/otel/trace")
+	assert.NotRegexp(t, `go.opentelemetry.io/otel/(sdk|exporters)`, strings.Join(imports, "\n"))
 }

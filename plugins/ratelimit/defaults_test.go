@@ -1,7 +1,6 @@
 package ratelimit_test
 
 import (
-	"runtime"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -35,12 +34,8 @@ func TestAStoreHas250MillisecondsByDefault(t *testing.T) {
 }
 
 func TestTheDefaultTableTakesTheStatedMemory(t *testing.T) {
-	allocated := func(clients int) float64 {
-		var before, after runtime.MemStats
-		runtime.ReadMemStats(&before)
-		start(t, ratelimit.Config{MaxClients: clients}).Get("/")
-		runtime.ReadMemStats(&after)
-		return float64(after.TotalAlloc - before.TotalAlloc)
+	allocated := func(clients int) int {
+		return testkit.AllocatedBy(func() { start(t, ratelimit.Config{MaxClients: clients}).Get("/") })
 	}
 	allocated(1) // warms what is made once
 	assert.InDelta(t, 1.7e6, allocated(0)-allocated(1), 0.15e6)

@@ -7,7 +7,6 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"reflect"
-	"runtime"
 	"strings"
 	"testing"
 
@@ -39,14 +38,6 @@ func repeated(item string, count int) string {
 	return "[" + strings.Repeat(item+",", count-1) + item + "]"
 }
 
-func allocatedBy(work func()) int {
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
-	work()
-	runtime.ReadMemStats(&after)
-	return int(after.TotalAlloc - before.TotalAlloc)
-}
-
 type cost struct {
 	steps, counted, allocated int
 	faults                    []rule.Fault
@@ -62,7 +53,7 @@ func meter(t require.TestingT, payload reflect.Type, document string) func(strin
 	return func(text string) (spent cost) {
 		data, d := []byte(text), decode.New(rule.Limits{Depth: 100, Errors: 100, Echo: 100, Memory: 1 << 40})
 		defer d.Release()
-		spent.allocated = allocatedBy(func() { d.JSON(n, data, reflect.New(payload).Elem()) })
+		spent.allocated = testkit.AllocatedBy(func() { d.JSON(n, data, reflect.New(payload).Elem()) })
 		spent.steps, spent.counted, spent.faults = int(d.Steps), int(d.Allocated), append(spent.faults, d.Faults...)
 		return spent
 	}
@@ -188,7 +179,7 @@ func TestASmallRequestCostsLittle(t *testing.T) {
 		handler, err := tt.app.Build()
 		require.NoError(t, err)
 		w, size := httptest.NewRecorder(), int(tt.request.ContentLength)+len(tt.request.URL.RawQuery)
-		allocated := allocatedBy(func() { handler.ServeHTTP(w, tt.request) })
+		allocated := testkit.AllocatedBy(func() { handler.ServeHTTP(w, tt.request) })
 		var problem response.ProblemDetails
 		require.NoError(t, json.Unmarshal(w.Body.Bytes(), &problem), name)
 		if problem.Errors != nil {

@@ -4,7 +4,6 @@ import (
 	"maps"
 	"math/rand/v2"
 	"net/netip"
-	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -13,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/praxis-go/praxis/internal/codec/format"
+	"github.com/praxis-go/praxis/internal/testkit"
 )
 
 var rep = strings.Repeat
@@ -176,14 +176,13 @@ func TestHostileInputsTakeLittleMemory(t *testing.T) {
 	format.Standard()["regex"](`\pL`) // fills the table of names
 	for _, size := range []int{250, 1000, 100_000} {
 		for _, s := range hostile(size) {
-			var before, after runtime.MemStats
 			checks := format.Standard()
-			runtime.ReadMemStats(&before)
-			for _, valid := range checks {
-				valid(s)
-			}
-			runtime.ReadMemStats(&after)
-			assert.Less(t, after.TotalAlloc-before.TotalAlloc, uint64(100_000), "%d bytes of %.20q", size, s)
+			allocated := testkit.AllocatedBy(func() {
+				for _, valid := range checks {
+					valid(s)
+				}
+			})
+			assert.Less(t, allocated, 100_000, "%d bytes of %.20q", size, s)
 		}
 	}
 }

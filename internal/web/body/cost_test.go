@@ -3,7 +3,6 @@ package body_test
 import (
 	"fmt"
 	"os"
-	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -11,6 +10,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/praxis-go/praxis/apptest"
 	"github.com/praxis-go/praxis/internal/testkit"
 	"github.com/praxis-go/praxis/resource"
 )
@@ -54,11 +54,9 @@ func TestAHeaderWithCountlessParametersIsNotParsed(t *testing.T) {
 		{"the Content-Disposition of part 2 has more than 1000 parameters", strings.Replace(form, `filename="a"`, `filename="a"`+many, 1), testkit.AsParts},
 		{"the Content-Type of part 1 has more than 1000 parameters", strings.Replace(form, `"title"`, "\"title\"\r\nContent-Type: text/plain"+many, 1), testkit.AsParts},
 	} {
-		var before, after runtime.MemStats
-		runtime.ReadMemStats(&before)
-		reply := e.Do(testkit.Post("/", c.body, c.header))
-		runtime.ReadMemStats(&after)
-		assert.Less(t, after.TotalAlloc-before.TotalAlloc, uint64(20*len(many)), c.want)
+		var reply *apptest.Reply
+		allocated := testkit.AllocatedBy(func() { reply = e.Do(testkit.Post("/", c.body, c.header)) })
+		assert.Less(t, allocated, 20*len(many), c.want)
 		if assert.Equal(t, 400, reply.Status, c.want) {
 			assert.Equal(t, c.want, reply.Problem().Detail)
 		}

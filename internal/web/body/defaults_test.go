@@ -3,7 +3,6 @@ package body_test
 import (
 	"io"
 	"os"
-	"runtime"
 	"strings"
 	"testing"
 
@@ -54,10 +53,8 @@ func TestADeclaredLengthTakesNoMemory(t *testing.T) {
 	e := testkit.Serve[testkit.Body[[]byte]](t)
 	r := testkit.Post("/", "a")
 	r.ContentLength = 4 << 20
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
-	reply := e.Do(r)
-	runtime.ReadMemStats(&after)
+	var reply *apptest.Reply
+	allocated := testkit.AllocatedBy(func() { reply = e.Do(r) })
 	reply.AssertRan("load_request")
-	assert.Less(t, after.TotalAlloc-before.TotalAlloc, uint64(1<<20))
+	assert.Less(t, allocated, 1<<20)
 }
